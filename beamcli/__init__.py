@@ -1,0 +1,45 @@
+"""Beams and plane frames from a YAML file.
+
+    case = beamcli.load_case("cantilever.yaml")
+    result = beamcli.run(case, "modal")
+    beamcli.summarize(result)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from beamcli.errors import BeamError, InputError, MechanismError, NoAnswerError
+
+if TYPE_CHECKING:
+    from beamcli.analysis import run
+    from beamcli.case.reader import load_case, parse_case
+    from beamcli.output import save
+    from beamcli.output.summary import summarize
+
+__version__ = "1.0.0"
+__all__ = [
+    "BeamError",
+    "InputError",
+    "MechanismError",
+    "NoAnswerError",
+    "load_case",
+    "parse_case",
+    "run",
+    "save",
+    "summarize",
+]
+
+_HOMES = {
+    "load_case": "case.reader",
+    "parse_case": "case.reader",
+    "run": "analysis",
+    "save": "output",
+    "summarize": "output.summary",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that `beam --help` does not wait for NumPy."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'beamcli' has no attribute {name!r}")
+    return getattr(import_module(f"beamcli.{_HOMES[name]}"), name)

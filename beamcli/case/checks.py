@@ -1,0 +1,199 @@
+"""Mistakes that show only when entries are compared with each other."""
+
+import math
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from beamcli.case import limits, loads, profiles, words
+from beamcli.case.fields import SAME_PLACE, Place
+from beamcli.case.formula import Formula
+from beamcli.case.properties import Stretch
+from beamcli.case.schema import CaseFile
+from beamcli.case.source import KeyPath, Remark
+from beamcli.case.structure import Frame
+
+Spot = tuple[str, float]
+
+
+class _Layout:
+    """Names the places of a case, so that two spellings of one place compare equal."""
+
+    def __init__(self, case: CaseFile, stretches: Sequence[Stretch]) -> None:
+        self.frame = case.frame
+        names: list[str | None] = list(case.frame.members) if case.frame else [None]
+        self.stretches: dict[str | None, list[Stretch]] = defaultdict(list)
+        for stretch in stretches:
+            self.stretches[names[stretch.member]].append(stretch)
+        self.seen: dict[str | None, list[float]] = defaultdict(list)
+
+    def length(self, member: str | None) -> float:
+        return self.stretches[member][-1].end
+
+    def spot(self, place: Place) -> Spot:
+        if place.at is None:
+            return f"node {place.node}", 0.0
+        L = self.length(place.member)
+        if self.frame and place.member is not None and place.at in (0, L):
+            member = self.frame.members[place.member]
+            return f"node {member.end if place.at else member.start}", 0.0
+        seen = self.seen[place.member]
+        i = bisect_left(seen, place.at - SAME_PLACE * L)
+        if i == len(seen) or seen[i] > place.at + SAME_PLACE * L:
+            seen.insert(i, place.at)
+        return f"member {place.member}", seen[i]
+
+    def inside_bar(self, place: Place) -> bool:
+        if self.frame is None or place.member is None:
+            return False
+        return self.frame.members[place.member].type == "bar" and place.at not in (0, self.length(place.member))
+
+
+def _frame(frame: Frame) -> Iterator[Remark]:
+    joined = {name for member in frame.members.values() for name in (member.start, member.end)}
+    xs, ys = zip(*frame.nodes.values())
+    grain = SAME_PLACE * max(max(xs) - min(xs), max(ys) - min(ys)) or 1.0
+    # Two points closer than the grain share a cell on at least one of these shifted grids.
+    taken: dict[tuple[float, float, int, int], str] = {}
+    for name, (x, y) in frame.nodes.items():
+        if name not in joined:
+            yield ("frame", "nodes", name), f"no member joins node '{name}'; remove it or add the member"
+        p, q = x / grain / 2, y / grain / 2
+        twins = {taken.setdefault((a, b, int(p + a), int(q + b)), name) for a in (0, 0.5) for b in (0, 0.5)}
+        if twins := twins - {name}:
+            message = f"nodes '{min(twins)}' and '{name}' are at the same place; use one, with a hinge if they turn"
+            yield ("frame", "nodes", name), message
+
+
+def _restraints(case: CaseFile, layout: _Layout) -> Iterator[Remark]:
+    holders: dict[Spot, list[tuple[int, str, float]]] = defaultdict(list)
+    for i, support in enumerate(case.supports):
+        others = holders[layout.spot(support)]
+        for direction in support.held:
+            normal = math.nan if direction == "rz" else (direction == "uy") * math.pi / 2 + support.angle
+            moves = [(j, angle) for j, held, angle in others if (held == "rz") == (direction == "rz")]
+            if moves and (direction == "rz" or len(moves) > 1 or abs(math.sin(moves[0][1] - normal)) < 1e-9):
+                yield ("supports", i), f"conflicts with supports.{moves[0][0]}, which holds {direction} at this place"
+                break
+            others.append((i, direction, normal))
+    hinged: dict[Spot, int] = {}
+    for i, hinge in enumerate(case.hinges):
+        if (first := hinged.setdefault(layout.spot(hinge), i)) != i and hinge.node == case.hinges[first].node:
+            same = hinge.node is not None or hinge.member == case.hinges[first].member
+            if same:
+                yield ("hinges", i), f"hinges.{first} is already at this place"
+    for group, entries in (("supports", case.supports), ("hinges", case.hinges)):
+        for i, entry in enumerate(entries):
+            if layout.inside_bar(entry):
+                yield (group, i), "this is inside a bar, which cannot bend; make the member a beam, or add a node"
+
+
+def path_nodes(frame: Frame, path: Sequence[str]) -> list[str] | None:
+    """The nodes along a path of members, if each member starts where the last one ended."""
+    first = frame.members[path[0]]
+    for start in (first.start, first.end):
+        nodes = [start]
+        for member in map(frame.members.__getitem__, path):
+            if nodes[-1] not in (member.start, member.end):
+                break
+            nodes.append(member.end if nodes[-1] == member.start else member.start)
+        else:
+            return nodes
+    return None
+
+
+def _path(case: CaseFile, where: KeyPath, path: Sequence[str]) -> Iterator[Remark]:
+    if case.frame and path and (len(set(path)) < len(path) or path_nodes(case.frame, path) is None):
+        yield where, "each member of a path must join the one before it, and may stand only once"
+
+
+def _stretch_load(load: loads.StretchLoad, where: KeyPath, layout: _Layout) -> Iterator[Remark]:
+    L = layout.length(load.member)
+    end = L if load.end is None else load.end
+    for key in load.sizes:
+        value = getattr(load, key)
+        if isinstance(value, Formula) and (why := profiles.fault(profiles.bind(value, 0, L, L), load.start, end)):
+            yield (*where, key), f"'{value.text}' cannot serve: {why}"
+    if isinstance(load, loads.TemperatureLoad):
+        bar = layout.frame is not None and layout.frame.members[str(load.member)].type == "bar"
+        for stretch in layout.stretches[load.member]:
+            if stretch.start < end - SAME_PLACE * L and stretch.end > load.start + SAME_PLACE * L:
+                if "alpha" not in stretch.values:
+                    yield where, "a temperature load needs the member's thermal expansion 'alpha'"
+                if "top" not in stretch.values and load.top != load.bottom and not bar:
+                    yield where, "different 'top' and 'bottom' temperatures need the member's 'depth' or a section shape"
+
+
+def _loads(case: CaseFile, layout: _Layout, has_units: bool) -> Iterator[Remark]:
+    for i, load in enumerate(case.loads):
+        where = ("loads", i)
+        if isinstance(load, loads.StretchLoad):
+            yield from _stretch_load(load, where, layout)
+        elif isinstance(load, loads.MovingLoad):
+            yield from _path(case, (*where, "path"), load.path)
+        elif isinstance(load, loads.SelfWeight):
+            if load.g is None and not has_units:
+                yield where, "this case has no units, so self_weight needs 'g', as in g: 9.81"
+            massive = any("mass_per_length" in s.values for group in layout.stretches.values() for s in group)
+            if not massive and not case.masses:
+                yield where, "self_weight needs mass: give a density and a section (or A), or mass_per_length"
+        elif isinstance(load, loads.MomentLoad) and layout.inside_bar(load):
+            yield where, "a bar carries axial force only, so it cannot take a couple"
+
+
+def case_names(case: CaseFile) -> list[str]:
+    """The load cases, in order of appearance."""
+    names = [load.case for load in case.loads] + [support.case for support in case.supports]
+    return [name for name in dict.fromkeys(names) if name is not None]
+
+
+def _combinations(case: CaseFile) -> Iterator[Remark]:
+    names = dict.fromkeys(case_names(case))
+    for combination, factors in case.combinations.items():
+        if not factors:
+            yield ("combinations", combination), "is empty; write factors as in {dead: 1.35, live: 1.5}"
+        for name in factors:
+            if name not in names:
+                yield ("combinations", combination, name), f"no load has `case: {name}`; {words.advice(name, names)}"
+    chosen = case.analysis.combination
+    if chosen is not None and chosen not in case.combinations:
+        yield ("analysis", "combination"), f"'{chosen}' is not defined; {words.advice(chosen, case.combinations)}"
+
+
+def _finite_differences(case: CaseFile, layout: _Layout) -> Iterator[Remark]:
+    def refusal(what: str) -> str:
+        return f"`element: finite-difference` cannot model {what}; use the cubic element"
+
+    if case.beam is None:
+        yield ("mesh", "element"), refusal("a frame")
+        return
+    if case.theory == "timoshenko":
+        yield ("theory",), refusal("`theory: timoshenko`")
+    if case.hinges:
+        yield ("hinges",), refusal("hinges")
+    if case.mesh.mass == "consistent" and "mass" in case.mesh.model_fields_set:
+        yield ("mesh", "mass"), refusal("consistent mass")
+    if case.mesh.elements == 1:
+        yield ("mesh", "elements"), "finite differences need at least 2 intervals"
+    for i, support in enumerate(case.supports):
+        if support.held and support.at not in (0, case.beam.length):
+            yield ("supports", i), refusal("rigid supports inside the span")
+        if support.angle:
+            yield ("supports", i, "angle"), refusal("an inclined roller")
+
+
+def mistakes(case: CaseFile, stretches: Sequence[Stretch], has_units: bool) -> Iterator[Remark]:
+    layout = _Layout(case, stretches)
+    if case.frame:
+        yield from _frame(case.frame)
+        total = (case.mesh.elements or 1) * len(case.frame.members)
+        if total > limits.ELEMENTS:
+            yield ("mesh", "elements"), f"makes {total:,} elements in all, past the limit of {limits.ELEMENTS:,}"
+    yield from _restraints(case, layout)
+    yield from _loads(case, layout, has_units)
+    yield from _combinations(case)
+    yield from _path(case, ("analysis", "path"), case.analysis.path)
+    if case.mesh.element == "finite-difference":
+        yield from _finite_differences(case, layout)
+
+

@@ -1,0 +1,71 @@
+"""Warnings for input that is valid but probably not what was meant, or that has no effect."""
+
+from collections.abc import Iterator, Sequence
+
+from beamcli.case import loads, profiles, units
+from beamcli.case.checks import case_names
+from beamcli.case.properties import Stretch
+from beamcli.case.records import Table
+from beamcli.case.schema import CaseFile
+from beamcli.case.source import Remark
+
+# From foams and rubbers to osmium and diamond, in SI.
+_REAL_MATERIALS = {
+    "E": (units.STRESS, 1e6, 1.3e12, "Pa", "210 GPa"),
+    "G": (units.STRESS, 2e5, 6e11, "Pa", "81 GPa"),
+    "density": (units.DENSITY, 10.0, 25e3, "kg/m^3", "7850 kg/m^3"),
+    "alpha": (units.EXPANSION, 0.0, 1e-3, "per kelvin", "1.2e-5"),
+}
+
+
+def _stretch(stretch: Stretch, system: units.UnitSystem | None) -> Iterator[Remark]:
+    values = stretch.values
+    if "density" in values and "mass_per_length" not in values:
+        yield stretch.path, "'density' gives no mass without 'A' or a section shape, so this member is massless"
+    if system is None:
+        return
+    for key, (kind, low, high, unit, example) in _REAL_MATERIALS.items():
+        if key in values and not (key == "G" and "nu" in values):
+            value = float(profiles.at(values[key], (stretch.start + stretch.end) / 2))
+            si = abs(value) * system.size(kind.dimension)
+            if si and not low <= si <= high:
+                message = (
+                    f"{value:.6g} in {system.force} and {system.length} is {si:.3g} {unit}, which fits no structural "
+                    f"material; check its unit, or write it with one, as in '{example}'"
+                )
+                yield (*stretch.path, key), message
+
+
+def _loads(case: CaseFile, system: units.UnitSystem | None) -> Iterator[Remark]:
+    for i, load in enumerate(case.loads):
+        if case.combinations and load.case is None and load.time is None:
+            yield ("loads", i), "has no 'case', so it enters every combination with factor 1"
+        if isinstance(load, loads.GroundLoad) and isinstance(load.time, Table) and load.time.in_g and system:
+            if 1.0 in (abs(load.ax), abs(load.ay)):
+                yield ("loads", i), "the record is in g but is multiplied by 1; write the size as '1 g'"
+        elif case.frame and isinstance(load, loads.DistributedLoad | loads.PointLoad) and load.member is not None:
+            if case.frame.members[load.member].type == "bar":
+                yield ("loads", i), "is on a bar: any part of it across the bar goes straight to the two end nodes"
+        elif isinstance(load, loads.TemperatureLoad) and not load.model_fields_set >= {"top", "bottom"}:
+            yield ("loads", i), "gives only one of 'top' and 'bottom'; the other fibre keeps its temperature"
+    combined = {name for factors in case.combinations.values() for name in factors}
+    for name in case_names(case):
+        if case.combinations and name not in combined:
+            yield ("combinations",), f"no combination holds the load case '{name}'"
+
+
+def doubts(case: CaseFile, stretches: Sequence[Stretch], system: units.UnitSystem | None) -> Iterator[Remark]:
+    for stretch in {id(stretch.values): stretch for stretch in reversed(stretches)}.values():
+        yield from _stretch(stretch, system)
+    yield from _loads(case, system)
+    mesh = case.mesh
+    if mesh.elements and "tolerance" in mesh.model_fields_set:
+        yield ("mesh", "tolerance"), "has no effect, because 'elements' fixes the mesh"
+    if mesh.element == "quartic" and mesh.mass == "lumped":
+        yield ("mesh", "mass"), "lumped mass sits on the end nodes, so the quartic vibrates like the cubic"
+    if mesh.element == "finite-difference" and mesh.recovery == "exact" and "recovery" in mesh.model_fields_set:
+        yield ("mesh", "recovery"), "has no effect: finite differences are linear between their grid points"
+    if case.theory != "timoshenko":
+        holders = [case.beam, *case.beam.segments] if case.beam else case.frame.members.values() if case.frame else []
+        if any(entry.shear_area is not None for entry in [*holders, *case.sections.values()]):
+            yield ("theory",), "'shear_area' has no effect without `theory: timoshenko`"

@@ -1,0 +1,171 @@
+"""The keys of each kind of load."""
+
+from typing import Annotated, Any, ClassVar, Literal, Union
+
+from pydantic import Discriminator, Field, Tag
+
+from beamcli.case import fields, units, words
+from beamcli.case.fields import Entry, OneOrMore, OnMember, Place, Varying, keyword, number, varying
+from beamcli.case.scope import Scope
+from beamcli.case.structure import empty_stretch
+
+LineForce = Annotated[Varying, varying(units.LINE_FORCE)]
+Warming = Annotated[Varying, varying(units.TEMPERATURE)]
+Acceleration = Annotated[float, number(units.ACCELERATION)]
+_VAGUE = ("value", "magnitude", "p", "f", "q", "w", "m", "force", "load")
+
+
+class LoadEntry(Entry):
+    case: fields.Text | None = None
+    time: fields.TimeFunction | None = None
+    sizes: ClassVar[tuple[str, ...]] = ()  # at least one of these keys must be given
+
+    def problem(self, scope: Scope) -> str | None:
+        if self.sizes and not self.model_fields_set & set(self.sizes):
+            return f"this load has no size; give {' or '.join(self.sizes)}"
+        return super().problem(scope)
+
+
+class PointLoad(LoadEntry, Place):
+    """A force, in global axes."""
+
+    type: Annotated[Literal["point"], keyword("point")]
+    fx: fields.Force = 0.0
+    fy: fields.Force = 0.0
+    sizes = ("fx", "fy")
+    hints = (
+        Place.hints
+        | dict.fromkeys((*_VAGUE, "qy", "fz"), "a point load has fx and fy (a weight is negative)")
+        | {"mz": "a couple is a load of its own, with `type: moment`"}
+    )
+
+
+class MomentLoad(LoadEntry, Place):
+    """A couple, counter-clockwise positive."""
+
+    type: Annotated[Literal["moment"], keyword("moment")]
+    mz: Annotated[float, number(units.MOMENT)] = 0.0
+    sizes = ("mz",)
+    hints = Place.hints | dict.fromkeys((*_VAGUE, "fy", "fx"), "a moment load has mz (counter-clockwise positive)")
+
+
+class StretchLoad(LoadEntry, OnMember):
+    start: fields.Position = Field(0.0, alias="from")
+    end: fields.Position | None = Field(None, alias="to")
+
+    def problem(self, scope: Scope) -> str | None:
+        if scope.is_frame and self.member is None:
+            return "'member' is missing: name the member that carries this load"
+        return empty_stretch(self.start, self.end, scope.length) or super().problem(scope)
+
+
+class DistributedLoad(StretchLoad):
+    """A force per length."""
+
+    type: Annotated[Literal["distributed"], keyword("distributed")]
+    qx: LineForce = 0.0
+    qy: LineForce = 0.0
+    axes: Annotated[Literal["global", "local", "projected"], keyword("global", "local", "projected")] = "global"
+    pattern: fields.Flag = False
+    sizes = ("qx", "qy")
+    hints = dict.fromkeys((*_VAGUE, "fy", "fx"), "a distributed load has qx and qy (a weight is negative)") | {
+        "start": "write 'from'",
+        "end": "write 'to'",
+        "at": "a distributed load runs 'from' and 'to'",
+    }
+
+    def problem(self, scope: Scope) -> str | None:
+        if self.pattern and scope.is_frame:
+            return "'pattern' works on the spans of a beam; on a frame, use load cases and combinations"
+        if self.pattern and self.time is not None:
+            return "a load cannot have both 'pattern' and 'time'"
+        return super().problem(scope)
+
+
+class TemperatureLoad(StretchLoad):
+    """The change of temperature in each outer fibre."""
+
+    type: Annotated[Literal["temperature"], keyword("temperature")]
+    top: Warming = 0.0
+    bottom: Warming = 0.0
+    sizes = ("top", "bottom")
+
+
+class SelfWeight(LoadEntry):
+    """The weight of all members and point masses, downwards."""
+
+    type: Annotated[Literal["self_weight"], keyword("self_weight")]
+    g: Acceleration | None = None
+
+    def problem(self, scope: Scope) -> str | None:
+        if self.g is not None and self.g < 0:
+            return "'g' is the size of gravity, which already acts downwards; write it without the minus sign"
+        return None
+
+
+class Axle(Entry):
+    fy: fields.Force
+    offset: Annotated[float, number(units.LENGTH, "non-negative")] = 0.0
+
+
+class MovingLoad(LoadEntry):
+    """A force or a train of axles that crosses the structure."""
+
+    type: Annotated[Literal["moving"], keyword("moving")]
+    fy: fields.Force = 0.0
+    axles: Annotated[tuple[Axle, ...], OneOrMore] = ()
+    speed: Annotated[float, number(units.SPEED, "positive")] | None = None
+    path: Annotated[tuple[fields.MemberName, ...], OneOrMore] = ()
+    hints = {"velocity": "write 'speed'", "v": "write 'speed'"}
+
+    def problem(self, scope: Scope) -> str | None:
+        if ("fy" in self.model_fields_set) == bool(self.axles):
+            return "give either 'fy' or a list of 'axles'"
+        if self.axles and min(axle.offset for axle in self.axles) > 0:
+            return "the first axle must have offset 0: each 'offset' is the distance behind it"
+        if scope.is_frame and not self.path:
+            return "'path' is missing: list the members that the load crosses, in order"
+        return None
+
+
+class GroundLoad(LoadEntry):
+    """An acceleration of all supports."""
+
+    type: Annotated[Literal["ground"], keyword("ground")]
+    ax: Acceleration = 0.0
+    ay: Acceleration = 0.0
+    sizes = ("ax", "ay")
+
+    def problem(self, scope: Scope) -> str | None:
+        if self.ax and not scope.is_frame:
+            return "'ax' would do nothing, because a beam vibrates in bending only; use 'ay', or write a frame"
+        return super().problem(scope)
+
+
+LOAD_TYPES: dict[str, type[LoadEntry]] = {
+    "point": PointLoad,
+    "moment": MomentLoad,
+    "distributed": DistributedLoad,
+    "self_weight": SelfWeight,
+    "temperature": TemperatureLoad,
+    "moving": MovingLoad,
+    "ground": GroundLoad,
+}
+
+
+def type_key(entry: dict[str, Any]) -> str | None:
+    """The key under which a raw load gives its type."""
+    if "type" in entry:
+        return "type"
+    return next((key for key in entry if words.recognise(key, ("type",), words.KEY_SYNONYMS)), None)
+
+
+def _tag(entry: Any) -> str | None:
+    key = type_key(entry) if isinstance(entry, dict) else None
+    name = words.recognise(entry[key], LOAD_TYPES, words.WORD_SYNONYMS) if key else None
+    return name and f"[{name}]"
+
+
+Load = PointLoad | MomentLoad | DistributedLoad | SelfWeight | TemperatureLoad | MovingLoad | GroundLoad
+_TAGGED: Any = Union[tuple(Annotated[model, Tag(f"[{name}]")] for name, model in LOAD_TYPES.items())]  # noqa: UP007
+AnyLoad: Any = Annotated[_TAGGED, Discriminator(_tag, custom_error_type="load_type", custom_error_message="")]

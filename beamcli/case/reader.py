@@ -1,0 +1,236 @@
+"""Reading a case: from a file, a text or a dictionary to a Case, or to one error that lists every mistake."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from beamcli.case import checks, doubts, limits, loads, overrides, properties, structure, text, tree, units, words
+from beamcli.case.formula import FUNCTIONS
+from beamcli.case.schema import CaseFile, Units
+from beamcli.case.scope import AlreadyReported, Scope
+from beamcli.case.source import KeyPath, Source, keyed
+from beamcli.errors import InputError
+
+Settings = Mapping[str, object] | Iterable[tuple[str, object]]
+RecordReader = Callable[[str], bytes]
+
+
+@dataclass(frozen=True)
+class Case:
+    """A validated case. All numbers are in the case's own consistent units."""
+
+    file: CaseFile
+    stretches: tuple[properties.Stretch, ...]
+    units: units.UnitSystem | None
+    source: Source
+    warnings: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return self.source.name
+
+    def with_mesh(self, **changes: Any) -> "Case":
+        """The same case on another mesh, without reading it again. The values must be valid."""
+        return replace(self, file=self.file.model_copy(update={"mesh": self.file.mesh.model_copy(update=changes)}))
+
+
+def _part(entry: Any, key: str) -> Any:
+    """A value of a raw map under any spelling of its key."""
+    if not isinstance(entry, dict):
+        return None
+    if key in entry:
+        return entry[key]
+    return next((entry[word] for word in entry if words.recognise(word, (key,), words.KEY_SYNONYMS)), None)
+
+
+def _map(entry: Any, key: str) -> dict[str, Any]:
+    found = _part(entry, key)
+    return found if isinstance(found, dict) else {}
+
+
+def _read_parameters(scope: Scope) -> None:
+    for name, raw in scope.parameters.items():
+        try:
+            if not name.isidentifier() or name in FUNCTIONS or name == "pi":
+                raise ValueError("a parameter's name is letters, digits and '_', and is not `pi` or a function")
+            scope.parameter(name, raw)
+        except AlreadyReported:
+            pass
+        except ValueError as error:
+            scope.mistakes.append((scope.parameters, name, str(error)))
+
+
+def _scope(root: tree.Map, read_record: RecordReader) -> Scope:
+    """A first look at what other entries refer to. Mistakes that hide it are reported by the validation proper."""
+    scope = Scope(read_record, parameters=_map(root, "parameters"))
+    if _part(root, "units") is not None:
+        with suppress(ValidationError):
+            given = Units.model_validate(tree.copy(_part(root, "units")), context=Scope(read_record))
+            sizes = units.base_size(given.length, units.LENGTH), units.base_size(given.force, units.FORCE)
+            scope.system = units.UnitSystem(given.length, given.force, *sizes)
+    beam, frame = _map(root, "beam"), _map(root, "frame")
+    scope.is_frame = bool(frame) and not beam
+    scope.names = {group: _map(root, group) for group in ("materials", "sections")}
+    scope.names |= {"members": _map(frame, "members"), "nodes": dict.fromkeys(_map(frame, "nodes"))}
+    if not scope.is_frame:
+        guess = next((beam[key] for key in beam if words.nearest(key, ("length",))), "") if "length" not in beam else ""
+        scope.beam_length = _part(beam, "length") or guess
+    _read_parameters(scope)
+    with suppress(ValueError):
+        length = scope.number(scope.beam_length, units.LENGTH)
+        scope.length = length if length > 0 else None
+    for name, raw in _map(frame, "nodes").items():
+        with suppress(ValueError):
+            scope.names["nodes"][name] = structure.point(raw, scope)
+    for name, raw in scope.names["members"].items():
+        if length := structure.member_length(raw, scope) or 0.0:
+            scope.lengths[name] = length
+    scope.doubts.clear()
+    return scope
+
+
+def _paths(node: Any, path: KeyPath = ()) -> Iterator[tuple[int, KeyPath]]:
+    if isinstance(node, dict | list):
+        yield id(node), path
+        for key, value in node.items() if isinstance(node, dict) else enumerate(node):
+            yield from _paths(value, (*path, key))
+
+
+def _located(remarks: list[tuple[Any, Any, str]], source: Source) -> list[tuple[int, str]]:
+    """(line, message) for remarks that know only the map they were made in."""
+    paths = dict(_paths(source.tree)) if remarks else {}
+    found = []
+    for entry, key, message in remarks:
+        path = (*paths.get(id(entry), ()), *([] if key is None else [key]))
+        found.append((source.line(path), keyed(path, message)))
+    return found
+
+
+def _explain(error: Any, source: Source) -> tuple[int, str] | None:
+    """One of pydantic's errors in our words."""
+    path = tuple(step for step in error["loc"] if not re.fullmatch(r"\[[a-z_]+\]", str(step)))
+    kind, found, message = error["type"], error["input"], error["msg"]
+    if kind == "value_error":
+        if isinstance(error["ctx"]["error"], AlreadyReported):
+            return None
+        message = str(error["ctx"]["error"])
+    elif kind == "missing":
+        if path[-1] in getattr(found, "lines", ()):
+            return None
+        path, message = path[:-1], f"'{path[-1]}' is missing"
+    elif kind == "load_type":
+        key = loads.type_key(found) if isinstance(found, dict) else None
+        if key is None:
+            message = f"a load is a map with a 'type'; write one of: {words.listing(loads.LOAD_TYPES)}"
+        else:
+            path = (*path, key)
+            message = f"{words.quoted(found[key])} is not a type of load; {words.advice(found[key], loads.LOAD_TYPES)}"
+    elif kind == "tuple_type":
+        message = "expected a list, as in [a, b] or one '- ' to a line"
+    elif kind == "dict_type":
+        message = "expected a map of names, as in `name: ...`"
+    return source.line(path), keyed(path, message)
+
+
+def _validate(source: Source, scope: Scope, mistakes: list[tuple[int, str]]) -> CaseFile | None:
+    """The case; after mistakes in its lists, what is left without them, so that the checks can go on."""
+    try:
+        return CaseFile.model_validate(source.tree, context=scope)
+    except ValidationError as failure:
+        errors = failure.errors()
+    mistakes += filter(None, (_explain(error, source) for error in errors))
+    mistakes += _located(scope.mistakes, source)
+    if not mistakes:
+        mistakes.append((1, "a value depends on another that cannot be read"))
+    faulty = {error["loc"][0] if error["loc"] else "beam" for error in errors}
+    if faulty & {"beam", "frame", "materials", "sections", "units", "theory"}:
+        return None
+    faulty |= {"combinations", "analysis"} if faulty & {"loads", "supports", "combinations"} else set()
+    faulty |= {"loads"} if "masses" in faulty else set()
+    rest = tree.Map()
+    rest.update((key, value) for key, value in source.tree.items() if key not in faulty)
+    try:
+        return CaseFile.model_validate(rest, context=scope)
+    except ValidationError:
+        return None
+
+
+def _from_tree(source: Source, read_record: RecordReader, mistakes: list[tuple[int, str]]) -> Case:
+    scope = _scope(source.tree, read_record)
+    file = _validate(source, scope, mistakes)
+    mistakes += _located(scope.mistakes, source)
+    if file is None:
+        raise source.report(mistakes)
+    system = scope.system if file.units or scope.uses_units else None
+    stretches, remarks = properties.resolve(file)
+    if scope.mistakes:
+        remarks = [remark for remark in remarks if "is missing" not in remark[1]]
+    remarks += checks.mistakes(file, stretches, system is not None or bool(mistakes))
+    mistakes += [(source.line(path), keyed(path, message)) for path, message in remarks]
+    if mistakes:
+        raise source.report(mistakes)
+    unused = [(scope.parameters, name, "is never used") for name in scope.parameters if name not in scope.used]
+    warnings = [source.at_line(*remark) for remark in _located(scope.doubts + unused, source)]
+    warnings += [source.describe(*remark) for remark in doubts.doubts(file, stretches, system)]
+    return Case(file, tuple(stretches), system, source, tuple(dict.fromkeys(warnings))[: limits.REPORTED_MISTAKES])
+
+
+def records_in(folder: Path) -> RecordReader:
+    """Reads record files relative to a folder, also by a path typed on Windows."""
+
+    def read(name: str) -> bytes:
+        return text.read_bytes(folder / name.replace("\\", "/"), limits.RECORD_BYTES)
+
+    return read
+
+
+def parse_tree(content: bytes | str | Mapping[str, Any], name: str, settings: Settings) -> tuple[Source, list[Any]]:
+    """The tree of a case with the settings applied, and the mistakes met so far."""
+    try:
+        if isinstance(content, bytes | str):
+            if len(content) > limits.FILE_BYTES:
+                raise ValueError(f"the case is larger than the limit of {limits.FILE_BYTES // 10**6} MB")
+            root, mistakes = tree.parse(text.decode(content if isinstance(content, bytes) else content.encode()))
+        else:
+            root, mistakes = tree.copy(dict(content)), []
+    except ValueError as error:
+        raise Source(name).report([(getattr(error, "line", 1), str(error))]) from None
+    if not isinstance(root, tree.Map):
+        what = "the file is empty" if root is None else "a case is a map of keys such as `beam:` and `supports:`"
+        raise Source(name).report([(1, f"{what}; `beam new NAME` writes a starter")])
+    for key, value in settings.items() if isinstance(settings, Mapping) else settings:
+        try:
+            overrides.apply(root, key, "null" if value is None else str(value))
+        except InputError as error:
+            mistakes.append((0, str(error)))
+    return Source(name, root), mistakes
+
+
+def parse_case(
+    content: bytes | str | Mapping[str, Any],
+    settings: Settings = (),
+    *,
+    name: str = "case",
+    records: RecordReader | None = None,
+) -> Case:
+    """A case from YAML or JSON text, or from a dictionary. `settings` maps dotted keys to values, like `--set`."""
+    source, mistakes = parse_tree(content, name, settings)
+    return _from_tree(source, records or records_in(Path()), mistakes)
+
+
+def read_file(path: str | PathLike[str]) -> bytes:
+    try:
+        return text.read_bytes(Path(path), limits.FILE_BYTES)
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def load_case(path: str | PathLike[str], settings: Settings = ()) -> Case:
+    """A case from a file. `settings` maps dotted keys to values, like `--set`."""
+    return parse_case(read_file(path), settings, name=str(path), records=records_in(Path(path).parent))

@@ -1,0 +1,131 @@
+"""Time series from files: two columns as spreadsheets save them, and PEER `.AT2` records."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from beamcli.case.text import decode, plain_arithmetic
+
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
+_IS_NUMBER = re.compile(_NUMBER, re.ASCII)
+_PEER_NEW = re.compile(rf"NPTS\s*=\s*(\d{{1,9}})\s*,?\s*DT\s*=\s*({_NUMBER})", re.IGNORECASE)
+_PEER_OLD = re.compile(rf"^\s*(\d{{1,9}})\s+({_NUMBER})\s+NPTS\s*,?\s*DT", re.IGNORECASE)
+_STARTS_WITH_NUMBER = re.compile(rf"\"?{_NUMBER}\"?(?:[\s,;]|$)")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A function of time: linear between its points and zero outside them."""
+
+    times: np.ndarray
+    values: np.ndarray
+    in_g: bool = False  # the file says that its values are multiples of gravity
+
+    def __call__(self, t: np.ndarray) -> np.ndarray:
+        # A step's time k·dt may miss the table's first or last time by rounding.
+        slack = 1e-12 * max(abs(self.times[0]), abs(self.times[-1]))
+        inside = (t >= self.times[0] - slack) & (t <= self.times[-1] + slack)
+        return np.where(inside, np.interp(t, self.times, self.values), 0.0)
+
+
+class RecordError(ValueError):
+    def __init__(self, name: str, line: int, message: str) -> None:
+        super().__init__(f"{name}:{line}: {message}")
+
+
+def _float(text: str) -> float:
+    value = float(text.replace("d", "e").replace("D", "e")) if _IS_NUMBER.fullmatch(text) else np.nan
+    if not abs(value) < 1e60:
+        raise ValueError(f"'{text[:40]}' is not a finite number" if text else "a value is missing")
+    return value
+
+
+def _peer(name: str, lines: list[str], header: int, count: int, dt: float) -> Table:
+    if not 0 < dt < 1e60 or count < 2:
+        raise RecordError(name, header, "NPTS must be at least 2 and DT must be positive")
+    values: list[float] = []
+    last = header
+    for number, line in enumerate(lines[header:], header + 1):
+        # Fixed-width fields run together where a value is negative.
+        fields = re.sub(r"(?<=[\d.])-", " -", line).split()
+        try:
+            values += map(_float, fields)
+        except ValueError as error:
+            raise RecordError(name, number, str(error)) from None
+        last = number if fields else last
+    if len(values) < count:
+        raise RecordError(name, last, f"the record is cut off: NPTS is {count} but it ends after {len(values)} values")
+    if any(values[count:]):
+        raise RecordError(name, last, f"NPTS is {count} but the record has {len(values)} values")
+    in_g = bool(re.search(r"UNITS OF G\b", " ".join(lines[:header]), re.IGNORECASE))
+    return Table(np.arange(count) * dt, np.array(values[:count]), in_g)
+
+
+def _fields(line: str) -> list[str]:
+    """A row's cells, with decimal commas turned into points."""
+    if '"' in line:
+        line = re.sub(r'"([^"]*)"', lambda cell: cell[1].replace(",", "."), line)
+    if ";" in line or ("\t" in line and not re.search(r",\s", line)):
+        cells = line.split(";") if ";" in line else re.split(r" *\t[\t ]*", line)
+    elif re.search(r"\d +[-+.\d]", line) and not re.search(r",\s|\s,", line):
+        cells = line.split()
+    else:
+        cells = line.split(",")
+    cells = [cell.strip().replace(",", ".") for cell in cells]
+    while len(cells) > 2 and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _is_title(line: str) -> bool:
+    """Whether a line before the first row is text. A number and one more cell is a faulty row instead."""
+    if not _STARTS_WITH_NUMBER.match(line):
+        return not re.fullmatch(rf"[,;]\s*{_NUMBER}", line)
+    return bool(re.match(r"\S+ +(?!nan\b|n/a\b|inf\b)[^\W\d]{2}", line, re.IGNORECASE))
+
+
+def _columns(name: str, lines: list[str]) -> Table:
+    times: list[float] = []
+    values: list[float] = []
+    heading = ""
+    for number, raw in enumerate(lines, 1):
+        line = re.sub(r"(^|\s)(#(?![A-Z/]{3})|//|%|!).*|^#.*", "", raw).strip()
+        if not line.strip(',;\t "'):
+            continue
+        if not times and _is_title(line):
+            heading = line
+            continue
+        cells = _fields(line)
+        if len(cells) != 2:
+            hint = "; with decimal commas, part the columns with ';'" if len(cells) > 2 and "." not in line else ""
+            problem = "a value is missing" if len(cells) < 2 else f"found {len(cells)} columns"
+            raise RecordError(name, number, f"{problem}; each row is a time and a value{hint}")
+        try:
+            t, value = map(_float, cells)
+        except ValueError as error:
+            raise RecordError(name, number, str(error)) from None
+        if times and t < times[-1]:
+            raise RecordError(name, number, f"time runs backwards, from {times[-1]:g} to {t:g}")
+        if len(times) > 1 and t == times[-2]:
+            raise RecordError(name, number, f"the time {t:g} stands three times; was it rounded on export?")
+        times.append(t)
+        values.append(value)
+    if len(times) < 2 or times[-1] == times[0]:
+        raise RecordError(name, len(lines), "a record needs at least two rows of a time and a value")
+    if re.match(r"\W*[^\W\d]*\W*[(\[](ms|min|h)[)\]]", heading):
+        raise RecordError(name, 1, f"the heading '{heading[:40]}' gives time in another unit; write it in seconds")
+    return Table(np.array(times), np.array(values), bool(re.search(r"[(\[]g[)\]]", heading)))
+
+
+def parse_record(name: str, data: bytes) -> Table:
+    try:
+        lines = plain_arithmetic(decode(data)).rstrip("\n").split("\n")
+    except ValueError as error:
+        raise RecordError(name, 1, str(error)) from None
+    for number, line in enumerate(lines[:12], 1):
+        if found := _PEER_NEW.search(line) or _PEER_OLD.search(line):
+            return _peer(name, lines, number, int(found[1]), float(found[2].lower().replace("d", "e")))
+    if name.lower().endswith(".at2"):
+        raise RecordError(name, min(4, len(lines)), "the PEER header with NPTS and DT is missing")
+    return _columns(name, lines)

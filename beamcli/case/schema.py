@@ -1,0 +1,72 @@
+"""The keys at the top of a case file."""
+
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from beamcli.case import fields, loads, units
+from beamcli.case.fields import Entry, OneOrMore, keyword
+from beamcli.case.scope import Scope
+from beamcli.case.settings import Analysis, Damping, MeshSettings
+from beamcli.case.structure import Beam, Frame, Hinge, Mass, Material, Probe, Section, Support
+
+FORMAT = 1
+
+if TYPE_CHECKING:
+    Load = loads.Load
+else:
+    Load = loads.AnyLoad
+
+
+def _format(raw: Any, *_: Any) -> int:
+    if raw not in ("1", "1.0"):
+        raise ValueError(f"this release reads format {FORMAT}, not '{raw}'; a newer file needs a newer beam")
+    return FORMAT
+
+
+def _unit_name(kind: units.Kind) -> Any:
+    def read(raw: Any, *_: Any) -> str:
+        units.base_size(str(raw), kind)
+        return str(raw)
+
+    return fields.reads(read, str)
+
+
+class Units(Entry):
+    """The units of plain numbers and of all results."""
+
+    length: Annotated[str, _unit_name(units.LENGTH)]
+    force: Annotated[str, _unit_name(units.FORCE)]
+    hints = {"time": "time is always in seconds", "mass": "the unit of mass follows from those of length and force"}
+
+
+class CaseFile(Entry):
+    """A beam or plane frame with its supports, loads and analysis."""
+
+    format: Annotated[int, fields.reads(_format, Literal[1])] = FORMAT
+    title: fields.Text | None = None
+    units: Units | None = None
+    parameters: dict[str, Annotated[Any, fields.reads(lambda raw, *_: raw)]] = {}
+    theory: Annotated[Literal["euler-bernoulli", "timoshenko"], keyword("euler-bernoulli", "timoshenko")] = (
+        "euler-bernoulli"
+    )
+    materials: dict[str, Material] = {}
+    sections: dict[str, Section] = {}
+    beam: Beam | None = None
+    frame: Frame | None = None
+    supports: Annotated[tuple[Support, ...], OneOrMore] = ()
+    hinges: Annotated[tuple[Hinge, ...], OneOrMore] = ()
+    masses: Annotated[tuple[Mass, ...], OneOrMore] = ()
+    loads: Annotated[tuple[Load, ...], OneOrMore] = ()
+    combinations: dict[str, dict[str, fields.Factor]] = {}
+    probes: dict[str, Probe] = {}
+    mesh: MeshSettings = MeshSettings.model_construct()
+    damping: Damping | None = None
+    analysis: Analysis = Analysis.model_construct()
+    hints = {
+        **dict.fromkeys(("length", "e", "ei", "i", "segments"), "it belongs under `beam`, indented"),
+        **dict.fromkeys(("nodes", "members"), "it belongs under `frame`, indented"),
+    }
+
+    def problem(self, scope: Scope) -> str | None:
+        if (self.beam is None) == (self.frame is None):
+            return "a case has either a `beam` or a `frame`; `beam new NAME` writes a starter"
+        return None

@@ -1,0 +1,180 @@
+"""What the values of one case may refer to: its units, its parameters, and the length `L`."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from beamcli.case import limits, units, words
+from beamcli.case.formula import FUNCTIONS, Formula
+from beamcli.case.parser import NONE, Parser, Term
+from beamcli.case.text import plain_arithmetic
+from beamcli.case.units import Kind, UnitSystem
+
+_PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_VARIABLES = {"x": units.LENGTH, "y": units.LENGTH, "L": units.LENGTH, "t": units.TIME}
+
+
+class AlreadyReported(ValueError):
+    """A value that fails only because another one does, whose mistake is reported where it stands."""
+
+
+def _check_spelling(text: str) -> None:
+    if re.fullmatch(r"[-+]?\.?(nan|inf|infinity)", text, re.IGNORECASE):
+        raise ValueError(f"'{text}' is not a finite number")
+    if re.match(r"[-+]?\d+:\d", text):
+        raise ValueError(f"{words.quoted(text)} is not a number; write a ratio with '/', and a time in seconds")
+    if "(" in text or not (found := re.search(r"([\d.]*\d),(\d[\d,]*)", text)):
+        return
+    pointed, joined = text.replace(",", "."), text.replace(",", "")
+    if "." in text or text.count(",") > 1:
+        raise ValueError(f"{words.quoted(text)} has thousands separators; write it without the commas or points")
+    if len(found[2]) == 3 and found[1] != "0":
+        raise ValueError(
+            f"{words.quoted(text)} is ambiguous: write {joined} if the comma parts thousands, "
+            f"or {pointed} if it is a decimal comma"
+        )
+    raise ValueError(f"{words.quoted(text)} has a decimal comma; write {pointed}")
+
+
+def _in_range(value: float, text: str) -> float:
+    if not math.isfinite(value):
+        raise ValueError(f"{words.quoted(text)} is not a finite number")
+    if value and not limits.SMALLEST <= abs(value) <= limits.LARGEST:
+        raise ValueError(f"{words.quoted(text)} is outside the limits {limits.SMALLEST:g} to {limits.LARGEST:g}")
+    return value + 0.0
+
+
+@dataclass
+class Scope:
+    """The context in which a case's tree is validated."""
+
+    read_record: Callable[[str], bytes]
+    system: UnitSystem = field(default_factory=UnitSystem)
+    parameters: dict[str, Any] = field(default_factory=dict)
+    beam_length: Any = None  # as typed, because parameters may refer to it
+    is_frame: bool = False
+    names: dict[str, Any] = field(default_factory=dict)  # the maps of nodes, members, materials and sections
+    lengths: dict[str, float] = field(default_factory=dict)
+    length: float | None = None  # of the beam or member whose entry is being read
+    entry: Any = None  # the map that is being read
+    uses_units: bool = False
+    used: set[str] = field(default_factory=set)
+    mistakes: list[tuple[Any, Any, str]] = field(default_factory=list)  # (map, key, message)
+    doubts: list[tuple[Any, Any, str]] = field(default_factory=list)
+    _known: dict[tuple[str, bool], Term] = field(default_factory=dict)
+    _open: list[str] = field(default_factory=list)
+
+    def number(self, raw: Any, kind: Kind, key: str | None = None) -> float:
+        value = self.value(raw, kind, (), key)
+        assert isinstance(value, float)
+        return value
+
+    def value(self, raw: Any, kind: Kind, variables: tuple[str, ...], key: str | None = None) -> float | Formula:
+        """A number in the case's units, or a formula if it uses any of the `variables`."""
+        if not isinstance(raw, str):
+            raise ValueError("a value is missing" if raw is None else "expected one value, not a list or a map")
+        if _PLAIN.fullmatch(raw):
+            return _in_range(float(raw), raw)
+        term = self._parse(raw, variables, kind.is_mass)
+        if self._misfit(term, kind):
+            other = self._parse(raw, variables, not kind.is_mass)
+            term = term if self._misfit(other, kind) else other
+        if self._misfit(term, kind):
+            assert term.dimension is not None
+            example = f", such as {kind.example}" if kind.example else ""
+            message = f"{words.quoted(raw)} is {units.describe(term.dimension)}, but {kind.name} is needed{example}"
+            if not term.has_factor or not set(re.findall(r"[^\W\d]\w*", raw)) & set(self.parameters):
+                raise ValueError(message)
+            self.doubts.append((self.entry, key, f"{message}; its plain numbers are taken to make up the difference"))
+        if not isinstance(term.node, float):
+            return Formula(raw, term.node)
+        cycles = 2 * math.pi if kind is units.FREQUENCY and term.radians else 1.0
+        return _in_range(term.node / cycles, raw)
+
+    @staticmethod
+    def _misfit(term: Term, kind: Kind) -> bool:
+        return term.has_unit and term.dimension is not None and not units.same(term.dimension, kind.dimension)
+
+    def _parse(self, raw: str, variables: tuple[str, ...], as_mass: bool) -> Term:
+        text = plain_arithmetic(raw).strip()
+        _check_spelling(text)
+
+        def is_name(word: str) -> bool:
+            return word in self.parameters or word in variables or word in FUNCTIONS or word in ("L", "pi")
+
+        try:
+            term = Parser(text, lambda name: self._name(name, variables, as_mass), is_name, self.system, as_mass).parse()
+        except AlreadyReported:
+            raise
+        except RecursionError:
+            raise ValueError("its formulas are nested past the limit") from None
+        except ValueError as error:
+            raise ValueError(f"cannot read {words.quoted(raw)}: {error}") from None
+        self.uses_units = self.uses_units or term.has_unit
+        return term
+
+    def _name(self, name: str, variables: tuple[str, ...], as_mass: bool) -> Term:
+        if name in self.parameters:
+            return self._parameter_in_use(name, variables, as_mass)
+        if name == "L" and self.length is not None:
+            return Term(self.length, units.LENGTH.dimension)
+        if name in variables:
+            return Term(name, _VARIABLES[name].dimension)
+        if name == "L" and self.beam_length is not None:
+            return self._follow("L", self.beam_length, as_mass)._replace(dimension=units.LENGTH.dimension)
+        if name == "L" and isinstance(self.entry, dict) and self.entry.keys() & {"member", "from"}:
+            raise AlreadyReported
+        if name in ("pi", "π", "PI", "Pi"):
+            return Term(math.pi, NONE)
+        if name == "g":
+            return Term(units.GRAVITY / self.system.metres, units.ACCELERATION.dimension, True)
+        if name in _VARIABLES:
+            raise ValueError(f"'{name}' has no meaning in this key")
+        known = [*self.parameters, *variables, "pi", "L"]
+        raise ValueError(f"'{name}' is not defined under `parameters`; {words.advice(name, known)}")
+
+    def _parameter_in_use(self, name: str, variables: tuple[str, ...], as_mass: bool) -> Term:
+        self.used.add(name)
+        term = self._follow(name, self.parameters[name], as_mass)
+        if name == "L" and not self._open and self.length is not None and isinstance(term.node, float):
+            if not math.isclose(term.node, self.length):
+                raise ValueError(
+                    f"'L' is both a parameter ({term.node:g}) and this length ({self.length:g}); rename the parameter"
+                )
+        elif name in variables and name != "L":
+            raise ValueError(f"'{name}' is both a parameter and this formula's variable; rename the parameter")
+        return term
+
+    def _follow(self, name: str, raw: Any, as_mass: bool) -> Term:
+        """The term of a named value. Its own mistakes are raised only when it is asked for by `parameter`."""
+        if (name, as_mass) in self._known:
+            return self._known[name, as_mass]
+        if name in self._open:
+            circle = " -> ".join([*self._open[self._open.index(name) :], name])
+            self.mistakes.append((self.parameters, self._open[0], f"the definition is circular: {circle}"))
+            raise AlreadyReported
+        if len(self._open) > limits.PARAMETER_DEPTH:
+            message = f"parameters refer to later ones past the limit of {limits.PARAMETER_DEPTH} levels"
+            self.mistakes.append((self.parameters, self._open[0], message))
+            raise AlreadyReported
+        try:
+            return self.parameter(name, raw, as_mass)
+        except ValueError:
+            raise AlreadyReported from None
+
+    def parameter(self, name: str, raw: Any, as_mass: bool = False) -> Term:
+        if not isinstance(raw, str):
+            raise ValueError("a parameter is one number or formula")
+        self._open.append(name)
+        length, self.length = self.length, None
+        try:
+            term = self._parse(raw, (), as_mass)
+        finally:
+            self._open.pop()
+            self.length = length
+        assert isinstance(term.node, float)
+        _in_range(term.node, raw)
+        self._known[name, as_mass] = term = term if term.has_unit else Term(term.node)
+        return term

@@ -1,0 +1,50 @@
+"""Where a case came from, so that a mistake can be shown at its file, line and key."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from beamcli.case import limits
+from beamcli.errors import InputError
+
+KeyPath = tuple[str | int, ...]
+Remark = tuple[KeyPath, str]
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    tree: Any = field(default=None, repr=False)
+
+    def line(self, path: KeyPath) -> int:
+        """The line of the deepest part of `path` that exists; 0 if the command line gave it."""
+        node, line = self.tree, 1
+        for step in path:
+            line = getattr(node, "lines", {}).get(step, line)
+            try:
+                node = node[step]
+            except (LookupError, TypeError):
+                break
+            if line == 0:
+                break
+        return line
+
+    def at_line(self, line: int, message: str) -> str:
+        return f"{self.name}:{line}: {message}" if line else f"{self.name} (command line): {message}"
+
+    def describe(self, path: KeyPath, message: str) -> str:
+        return self.at_line(self.line(path), keyed(path, message))
+
+    def error(self, path: KeyPath, message: str) -> InputError:
+        return InputError(self.describe(path, message))
+
+    def report(self, mistakes: Iterable[tuple[int, str]]) -> InputError:
+        """One error that lists (line, message) pairs in the order of the file."""
+        lines = [self.at_line(*mistake) for mistake in sorted(dict.fromkeys(mistakes), key=lambda pair: pair[0])]
+        most = limits.REPORTED_MISTAKES
+        rest = [f"{self.name}: and {len(lines) - most} more mistakes"] if len(lines) > most else []
+        return InputError("\n".join(lines[:most] + rest))
+
+
+def keyed(path: KeyPath, message: str) -> str:
+    return f"{'.'.join(map(str, path))}: {message}" if path else message

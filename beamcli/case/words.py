@@ -1,0 +1,113 @@
+"""Spelling: letter case, synonyms, and the nearest valid word."""
+
+from collections.abc import Collection, Iterable
+
+KEY_SYNONYMS = {
+    "params": "parameters",
+    "support": "supports",
+    "load": "loads",
+    "hinge": "hinges",
+    "probe": "probes",
+    "release": "releases",
+    "span": "length",
+    "rho": "density",
+    "youngs_modulus": "E",
+    "elastic_modulus": "E",
+    "shear_modulus": "G",
+    "poisson": "nu",
+    "area": "A",
+    "kind": "type",
+    "time_step": "dt",
+}
+
+WORD_SYNONYMS = {
+    "clamped": "fixed",
+    "clamp": "fixed",
+    "encastre": "fixed",
+    "built_in": "fixed",
+    "pinned": "pin",
+    "hinged": "pin",
+    "rollers": "roller",
+    "elastic": "spring",
+    "udl": "distributed",
+    "uniform": "distributed",
+    "line": "distributed",
+    "force": "point",
+    "concentrated": "point",
+    "couple": "moment",
+    "selfweight": "self_weight",
+    "gravity": "self_weight",
+    "thermal": "temperature",
+    "vehicle": "moving",
+    "earthquake": "ground",
+    "rect": "rectangle",
+    "rectangular": "rectangle",
+    "circular": "circle",
+    "round": "circle",
+    "tube": "pipe",
+    "chs": "pipe",
+    "rhs": "box",
+    "t": "tee",
+    "i_beam": "i",
+    "truss": "bar",
+    "modes": "modal",
+    "buckle": "buckling",
+    "transient": "newmark",
+    "dynamic": "newmark",
+    "time_history": "newmark",
+    "euler": "euler-bernoulli",
+    "bernoulli": "euler-bernoulli",
+    "hermite": "cubic",
+    "fd": "finite-difference",
+    "finite_differences": "finite-difference",
+}
+
+
+def fold(word: object) -> str:
+    """The form in which two spellings are compared."""
+    return str(word).strip().lower().replace("-", "_").replace(" ", "_")
+
+
+def recognise(word: object, valid: Collection[str], synonyms: dict[str, str]) -> str | None:
+    """The valid word that `word` spells, if any."""
+    if isinstance(word, str) and word in valid:
+        return word
+    folded = fold(word)
+    for candidate in valid:
+        if fold(candidate) == folded:
+            return candidate
+    return synonyms[folded] if synonyms.get(folded) in valid else None
+
+
+def nearest(word: object, valid: Iterable[str]) -> str | None:
+    from difflib import get_close_matches
+
+    by_fold = {fold(candidate): candidate for candidate in valid}
+    close = get_close_matches(fold(word)[:80], by_fold, n=1, cutoff=0.6)
+    return by_fold[close[0]] if close else None
+
+
+def listing(words: Iterable[object], most: int = 12) -> str:
+    names = [str(word) for word in words]
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
+
+
+def advice(word: object, valid: Collection[str]) -> str:
+    """What to write instead of an unknown word."""
+    if close := nearest(word, valid):
+        return f"did you mean '{close}'?"
+    return f"write one of: {listing(valid, 24)}" if valid else "none is defined"
+
+
+def quoted(value: object) -> str:
+    text = str(value)
+    return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
+
+
+def choose(word: object, valid: Collection[str]) -> str:
+    """The valid keyword that `word` spells; a ValueError with advice otherwise."""
+    found = recognise(word, valid, WORD_SYNONYMS)
+    if found is None:
+        raise ValueError(f"{quoted(word)} is not known here; {advice(word, valid)}")
+    return found
