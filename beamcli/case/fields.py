@@ -208,7 +208,7 @@ class Entry(BaseModel):
     hints: ClassVar[dict[str, str]] = {}  # what to write for keys that people try and that are no misspelling
 
     @classmethod
-    def keys(cls) -> dict[str, bool]:
+    def valid_keys(cls) -> dict[str, bool]:
         return _keys(cls)
 
     @classmethod
@@ -222,7 +222,7 @@ class Entry(BaseModel):
 
     @classmethod
     def _settle(cls, entry: tree.Map, key: str, scope: Scope) -> None:
-        valid = cls.keys()
+        valid = cls.valid_keys()
         known = words.recognise(key, valid, words.KEY_SYNONYMS)
         if known is not None and known in entry:
             scope.mistakes.append((entry, key, f"given twice, as '{known}' and as '{key}'; keep one"))
@@ -243,7 +243,7 @@ class Entry(BaseModel):
         scope = info.context
         if not isinstance(scope, Scope):
             raise TypeError("cases are made by beamcli.load_case or beamcli.parse_case")
-        valid = cls.keys()
+        valid = cls.valid_keys()
         if not isinstance(entry, tree.Map):
             found = "nothing" if entry is None else "a list" if isinstance(entry, list) else words.quoted(entry)
             raise ValueError(f"expected a map of keys ({words.listing(valid, 6)}), but found {found}")

@@ -68,7 +68,7 @@ class InitialShape(Entry):
 class FrequencyRange(Entry):
     start: Frequency = Field(0.0, alias="from")
     end: Frequency = Field(alias="to")
-    count: Annotated[int, count(limits.FREQUENCIES)] = 200
+    count: Annotated[int, fields.count(limits.FREQUENCIES)] = 200
 
     def problem(self, scope: Scope) -> str | None:
         return None if self.start < self.end and self.count > 1 else "'from' must be below 'to', and 'count' at least 2"

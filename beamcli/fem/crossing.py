@@ -1,0 +1,129 @@
+"""A vertical force at any point of a path: its nodal loads, and what it does inside the element that it stands on."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from beamcli.case.checks import path_nodes
+from beamcli.case.loads import MovingLoad
+from beamcli.fem.elements import ONE, ZERO, Elements, Forces, Motion, SpanLoad
+from beamcli.fem.fields import compose, quantities
+from beamcli.fem.model import Model
+from beamcli.fem.places import Places
+
+
+class Path:
+    """A chain of members, with the distance along it."""
+
+    def __init__(self, model: Model, names: Sequence[str]) -> None:
+        self.members = np.array([model.member_index[name] for name in names] or [0])
+        self.reverse = np.zeros(len(self.members), bool)
+        if model.file.frame is not None:
+            nodes = [model.node_index[name] for name in path_nodes(model.file.frame, names) or ()]
+            self.reverse = model.ends[self.members, 0] != nodes[:-1]
+        self.lengths = model.lengths[self.members]
+        self.starts = np.cumsum(self.lengths) - self.lengths
+        self.length = float(self.starts[-1] + self.lengths[-1])
+        self._order = np.full(len(model.lengths), -1)
+        self._order[self.members] = np.arange(len(self.members))
+
+    def places(self, distance: np.ndarray) -> Places:
+        i = np.maximum(self.starts.searchsorted(distance, "right") - 1, 0)
+        x = np.clip(distance - self.starts[i], 0, self.lengths[i])
+        return Places(self.members[i], np.where(self.reverse[i], self.lengths[i] - x, x), np.zeros(len(i), bool))
+
+    def distance(self, places: Places) -> np.ndarray:
+        """NaN for places off the path."""
+        i = self._order[places.member]
+        return np.where(i < 0, np.nan, self.starts[i] + np.where(self.reverse[i], self.lengths[i] - places.x, places.x))
+
+
+class Vehicle:
+    """A train of axles on a path. Its position is the distance that the first axle has covered."""
+
+    def __init__(self, model: Model, load: MovingLoad) -> None:
+        self.path, self.speed = Path(model, load.path), load.speed or 0.0
+        self.forces = np.array([axle.fy for axle in load.axles] or [load.fy])
+        self.offsets = np.array([axle.offset for axle in load.axles] or [0.0])
+        self.run = self.path.length + float(self.offsets.max())
+
+    def axles(self, positions: np.ndarray) -> tuple[np.ndarray, Places, np.ndarray]:
+        """For each axle that is on the path: the index of its position, its place and its force."""
+        distance = positions[:, None] - self.offsets
+        slack = 1e-13 * self.run
+        index, axle = np.nonzero((distance >= -slack) & (distance <= self.path.length + slack))
+        return index, self.path.places(distance[index, axle]), self.forces[axle]
+
+
+class Spot(NamedTuple):
+    """Located places, with the unloaded solutions of their elements there."""
+
+    cell: np.ndarray
+    xi: np.ndarray
+    element: np.ndarray
+    r: np.ndarray
+    kernel: np.ndarray  # (5, m): θ and w for M = 1; θ and w for Q = 1, M = r; u for N = 1
+
+    def take(self, index: np.ndarray) -> "Spot":
+        return Spot(*(part[..., index] for part in self))
+
+
+class PointForces:
+    def __init__(self, elements: Elements) -> None:
+        self.elements, self.mesh, self.dofs, self.model = elements, elements.mesh, elements.dofs, elements.mesh.model
+
+    @cached_property
+    def _kernel(self) -> np.ndarray:
+        zero = np.zeros(self.mesh.count)
+        a, b = (
+            self.elements.displace(forces, (zero, zero, zero), SpanLoad(), True)
+            for forces in (Forces(ONE, ZERO, ONE, ZERO), Forces(ZERO, ONE, self.mesh.r, ONE))
+        )
+        return np.array([a.theta, a.w, b.theta, b.w, self.mesh.full(a.u)])
+
+    def spot(self, cell: np.ndarray, xi: np.ndarray) -> Spot:
+        mesh = self.mesh
+        r = mesh.r[0, cell] + xi * mesh.cell_length[cell]
+        return Spot(cell, xi, mesh.element[cell], r, mesh.evaluate(self._kernel, cell, xi))
+
+    def equivalent(self, cell: np.ndarray, xi: np.ndarray, fy: np.ndarray) -> np.ndarray:
+        """The local nodal loads (slots, m) of forces at located places."""
+        mesh, dofs, shapes = self.mesh, self.dofs, self.elements.shapes
+        c, s = self.model.direction[:, mesh.cell_member[cell]]
+        local = np.zeros((dofs.basic.stop, len(cell)))
+        local[dofs.bend] = mesh.evaluate(shapes.w, cell, xi) * (c * fy)
+        if self.model.is_frame:
+            local[dofs.stretch] = mesh.evaluate(shapes.u, cell, xi) * (s * fy)
+        return local
+
+    def clamped(self, at: Spot, load: Spot, fy: np.ndarray, passed: np.ndarray) -> np.ndarray:
+        """The quantities (quantities, m) at places in the clamped elements that carry the forces, pair by pair.
+
+        `passed` is true where the place lies after its force.
+        """
+        mesh, model = self.mesh, self.model
+        out = np.zeros((len(quantities(model)), len(fy)))
+        if not self.elements.exact:
+            return out
+        member = mesh.cell_member[at.cell]
+        c, s = model.direction[:, member]
+        local = self.equivalent(load.cell, load.xi, fy)
+        Q0, M0, N0 = -local[0], local[1], local[self.dofs.stretch.start] * model.is_frame
+        py, px, gap = passed * c * fy, passed * s * fy, at.r - load.r
+        # Past the force acts the unloaded solution with M = r - ξ, less its rigid continuation from ξ.
+        theta_at, w_at, theta_load, w_load = (k[i + 2] - load.r * k[i] for k in (at.kernel, load.kernel) for i in (0, 1))
+        theta = M0 * at.kernel[0] + Q0 * at.kernel[2] + py * (theta_at - theta_load)
+        w = M0 * at.kernel[1] + Q0 * at.kernel[3] + py * (w_at - w_load - theta_load * gap)
+        u = N0 * at.kernel[4] - px * (at.kernel[4] - load.kernel[4])
+        forces = Forces(N0 - px, Q0 + py, M0 + Q0 * at.r + py * gap, ZERO)
+        needed = ("foundation", "per_area", "per_top", "per_bottom")
+        properties = {name: mesh.properties[name] for name in needed}
+        p = {n: v[0] if v.size == 1 else mesh.evaluate(v, at.cell, at.xi) for n, v in properties.items()}
+        return compose(model, forces, Motion(u, w, theta, ZERO), member, p, out)
+
+    def within(self, at: Spot, left: np.ndarray, load: Spot, fy: np.ndarray) -> np.ndarray:
+        """`clamped` for places that read their `left` side, or else their right, when a force stands on them."""
+        gap = (at.r - load.r) / self.model.lengths[self.mesh.cell_member[at.cell]]
+        return self.clamped(at, load, fy, np.where(np.abs(gap) < 1e-13, ~left & (at.xi < 1), gap > 0))

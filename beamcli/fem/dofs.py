@@ -1,0 +1,228 @@
+"""The one owner of the numbering of unknowns.
+
+The mixed vector x holds displacements and forces. A node has its translations, a rotation if anything turns with it,
+one more for each released element end, and the forces in its supports and hinge springs. An element has its bubble
+amplitudes and basic forces. Along a beam they are interleaved, so the matrices are banded.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from beamcli.case.source import KeyPath
+from beamcli.errors import MechanismError
+from beamcli.fem.mesh import Mesh
+from beamcli.fem.places import Places
+
+Block = tuple[np.ndarray, np.ndarray, np.ndarray | float]
+"""Rows, columns and values of matrix entries, which broadcast against each other."""
+
+
+class Restraint(NamedTuple):
+    """One held direction or spring: a row of B with its flexibility."""
+
+    support: int  # -1 for the anchor of a beam that only expands
+    node: int
+    along: tuple[float, float, float]  # the unit direction in (ux, uy, rz)
+    flexibility: float
+
+
+def _restraints(mesh: Mesh, nodes: np.ndarray) -> list[Restraint]:
+    model = mesh.model
+    found = [Restraint(-1, 0, (1.0, 0.0, 0.0), 0.0)] if model.needs_anchor else []
+    for i, (support, node) in enumerate(zip(model.file.supports, nodes.tolist())):
+        normal = (round(-np.sin(support.angle), 15), round(np.cos(support.angle), 15), 0.0)
+        for direction, along, k in zip(("ux", "uy", "rz"), np.eye(3).tolist(), support.springs):
+            if direction == "ux" and not model.axial:
+                continue
+            if direction in support.held:
+                found.append(Restraint(i, node, normal if direction == "uy" else tuple(along), 0.0))
+            if k:
+                found.append(Restraint(i, node, tuple(along), 1 / k))
+    return found
+
+
+def _ranks(owners: np.ndarray) -> np.ndarray:
+    """0, 1, 2, ... among the entries with the same owner."""
+    order = owners.argsort(kind="stable")
+    ranks = np.empty_like(order)
+    ranks[order] = np.arange(len(order)) - owners[order].searchsorted(owners[order])
+    return ranks
+
+
+class Dofs:
+    """Numbers the unknowns, and moves values between x and each element's local vector.
+
+    A local vector is [w₁, θ₁, w₂, θ₂, bending bubbles | u₁, u₂, axial bubble | V, M at mid-length, N].
+    """
+
+    def __init__(self, mesh: Mesh, bubbles: tuple[int, int]) -> None:
+        model = mesh.model
+        self.mesh, axial = mesh, int(model.axial)
+        self.bend = slice(0, 4 + bubbles[0])
+        self.stretch = slice(self.bend.stop, self.bend.stop + axial * (2 + bubbles[1]))
+        self.basic = slice(self.stretch.stop, self.stretch.stop + 2 + axial)
+        element, end = mesh.element_end(model.supports)
+        self.support_nodes = mesh.nodes[end, element]
+        self.restraints = _restraints(mesh, self.support_nodes)
+        self._release()
+        self._number(bubbles[0] + axial * bubbles[1])
+
+    def _release(self) -> None:
+        """Find the element ends that turn apart from their node, and the stiffness that still ties them to it."""
+        mesh, model = self.mesh, self.mesh.model
+        self.released = np.zeros((2, mesh.count), bool)
+        self.ties: dict[tuple[int, int], float] = {}
+        if model.released.any():
+            members = np.arange(len(model.lengths))
+            self.released[0, mesh.member.searchsorted(members)] = model.released[:, 0]
+            self.released[1, mesh.member.searchsorted(members, "right") - 1] = model.released[:, 1]
+        if not model.file.hinges:
+            return
+        order = mesh.nodes.ravel().argsort(kind="stable")
+        sorted_nodes = mesh.nodes.ravel()[order]
+        clamped = {restraint.node for restraint in self.restraints if restraint.along[2]}
+        hinges = zip(model.file.hinges, model.hinges.member, *mesh.element_end(model.hinges))
+        for hinge, member, element, end in sorted(hinges, key=lambda row: row[0].node is not None):
+            node = mesh.nodes[end, element]
+            if hinge.node is None and hinge.at in (0, model.lengths[member]):
+                ends = [(int(end), int(element))]
+            else:
+                around = order[sorted_nodes.searchsorted(node) : sorted_nodes.searchsorted(node, "right")]
+                ends = [pair for pair in (divmod(int(i), mesh.count) for i in around) if not self.released[pair]]
+            # Two ends are tied to each other by kr, which is two springs of 2·kr in series.
+            k = hinge.kr * (2 if len(ends) == 2 and node not in clamped else 1)
+            for pair in ends:
+                self.released[pair] = True
+                if k:
+                    self.ties[pair] = k
+
+    def _number(self, bubbles: int) -> None:
+        mesh, axial = self.mesh, int(self.mesh.model.axial)
+        self.joined = ~self.released
+        """The element ends that pass a moment to their node."""
+        tied = np.array(list(self.ties), int).reshape(-1, 2).T
+        self.joined[tied[0], tied[1]] = True
+        turns = np.zeros(mesh.node_count, bool)
+        turns[mesh.nodes[self.joined]] = True
+        turns[[r.node for r in self.restraints if r.along[2]]] = True
+        owners = np.concatenate(
+            [mesh.nodes[self.released], mesh.nodes[tied[0], tied[1]], np.array([r.node for r in self.restraints], int)]
+        )
+        extras = np.bincount(owners, minlength=mesh.node_count)
+        sizes = np.zeros((max(mesh.node_count, mesh.count), 2), np.int32)
+        sizes[: mesh.node_count, 0] = 1 + axial + turns + extras
+        sizes[: mesh.count, 1] = bubbles + 2 + axial
+        offsets = (sizes.cumsum(dtype=np.int32) - sizes.ravel()).reshape(-1, 2)
+        self.count = int(offsets[-1, 1] + sizes[-1, 1])
+        own, extra = offsets[: mesh.node_count, 0].copy(), offsets[owners, 0] + 1 + axial + turns[owners]
+        own[0] += extras[0]  # the first node's extras go before it, which keeps the band narrow
+        extra[owners == 0] = 0
+        extra = (extra + _ranks(owners)).astype(np.int32)
+        self.node = np.stack([own if axial else np.full_like(own, -1), own + axial, np.where(turns, own + axial + 1, -1)])
+        """The ux, uy and rz of each node; -1 where there is none."""
+        self.rotation = self.node[2][mesh.nodes]
+        """The rotation of each element's two ends."""
+        free = len(owners) - len(self.ties) - len(self.restraints)
+        self.rotation[self.released] = extra[:free]
+        self.tie_rows, self.restraint_rows = extra[free : free + len(self.ties)], extra[free + len(self.ties) :]
+        inner = offsets[: mesh.count, 1] + np.arange(bubbles + 2 + axial, dtype=np.int32)[:, None]
+        self.bubbles, self.forces = inner[:bubbles], inner[bubbles:]
+        self._map()
+
+    def _map(self) -> None:
+        """Each local value is a sum of terms: a coefficient times the unknown in a column."""
+        mesh, model = self.mesh, self.mesh.model
+        ux, uy = self.node[0][mesh.nodes], self.node[1][mesh.nodes]
+        c, s = model.direction[:, mesh.member] if model.is_frame else (1.0, 0.0)
+        terms: list[tuple[int, np.ndarray, np.ndarray | float]] = []
+        for end in (0, 1):
+            terms += [(2 * end, uy[end], c), (2 * end + 1, self.rotation[end], 1.0)]
+            terms += [(self.stretch.start + end, ux[end], c)] * model.axial
+            terms += [(2 * end, ux[end], -s), (self.stretch.start + end, uy[end], s)] * model.is_frame
+        slots = [*range(4, self.bend.stop), *range(self.stretch.start + 2, self.stretch.stop)]
+        terms += [(slot, column, 1.0) for slot, column in zip(slots, self.bubbles)]
+        terms += [(self.basic.start + i, column, 1.0) for i, column in enumerate(self.forces)]
+        self.terms = terms
+
+    def gather(self, x: np.ndarray) -> np.ndarray:
+        """The local vectors, shape (slots, elements)."""
+        local = np.zeros((self.basic.stop, self.mesh.count))
+        for slot, column, coefficient in self.terms:
+            local[slot] += coefficient * x[column]
+        return local
+
+    def scatter(self, local: np.ndarray) -> np.ndarray:
+        """The transpose of `gather`."""
+        x = np.zeros(self.count)
+        for slot, column, coefficient in self.terms:
+            np.add.at(x, column, coefficient * local[slot])
+        return x
+
+    def columns(self, local: np.ndarray, element: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Local rows (slots, ..., m) on these m elements as columns of x (terms, m) and their values (terms, ..., m)."""
+        values = [local[slot] * (c[element] if isinstance(c, np.ndarray) else c) for slot, _, c in self.terms]
+        return np.array([column[element] for _, column, _ in self.terms]), np.array(values)
+
+    def blocks(self, entries: dict[tuple[int, int], np.ndarray | float]) -> list[Block]:
+        """Entries of the elements' local matrices as entries of the global one."""
+        by_slot: dict[int, list[tuple[np.ndarray, np.ndarray | float]]] = {}
+        for slot, column, coefficient in self.terms:
+            by_slot.setdefault(slot, []).append((column, coefficient))
+        return [
+            (rows, columns, a * b * value)
+            for (i, j), value in entries.items()
+            for rows, a in by_slot[i]
+            for columns, b in by_slot[j]
+        ]
+
+    def square(self, slots: slice, matrices: np.ndarray) -> list[Block]:
+        """The blocks of full local matrices, shape (k, k, elements), on a range of slots."""
+        size = range(len(matrices))
+        return self.blocks({(slots.start + i, slots.start + j): matrices[i, j] for i in size for j in size})
+
+    def matrix(self, blocks: list[Block]) -> sparse.csr_array:
+        ends = np.cumsum([0, *(len(block[0]) for block in blocks)]).tolist()
+        rows, columns, values = np.empty(ends[-1], np.int32), np.empty(ends[-1], np.int32), np.empty(ends[-1])
+        for a, b, block in zip(ends, ends[1:], blocks):
+            rows[a:b], columns[a:b], values[a:b] = block
+        matrix = sparse.csr_array((values, (rows, columns)), shape=(self.count, self.count))
+        matrix.eliminate_zeros()
+        return matrix
+
+    def at(self, places: Places, on_node: np.ndarray) -> np.ndarray:
+        """The ux, uy and rz (3, m) that a load or mass at a mesh node acts on; rz is -1 at a free hinge."""
+        element, end = self.mesh.element_end(places)
+        found = self.node[:, self.mesh.nodes[end, element]]
+        on_end = ~on_node & ((places.x == 0) | (places.x == self.mesh.model.lengths[places.member]))
+        found[2] = np.where(on_end, self.rotation[end, element], found[2])
+        return found
+
+    def no_rotation(self, path: KeyPath, what: str, on_node: bool) -> Exception:
+        source = self.mesh.model.case.source
+        if on_node:
+            message = f"every member is hinged at this node, so {what} finds a mechanism; put it on a member's end"
+            return MechanismError(source.describe(path, message))
+        return source.error(path, f"{what} exactly at a hinge belongs to neither side; move it a little to one")
+
+    def translation(self, axis: int) -> np.ndarray:
+        """The vector that shifts the whole structure by one along x (0) or y (1)."""
+        shift = np.zeros(self.count)
+        if axis == 1 or self.mesh.model.is_frame:
+            shift[self.node[axis]] = 1.0
+        return shift
+
+    def scale(self) -> np.ndarray:
+        """Powers of two that free each row of its units, so that pivoting is the same in mm, m and µm."""
+        model = self.mesh.model
+        L = float(np.sort(model.lengths)[len(model.lengths) // 2])
+        root = float(np.sort(model.typical["bending"])[len(model.typical["bending"]) // 2] * L) ** -0.5
+        L, root = 2.0 ** round(np.log2(L)), 2.0 ** round(np.log2(root))
+        scale = np.full(self.count, 1 / root)
+        scale[self.node[1 - model.axial : 2]] = L / root
+        scale[self.bubbles] = 1.0
+        scale[self.forces] = root / L
+        scale[self.forces[1]] = scale[self.tie_rows] = root
+        scale[self.restraint_rows] = [root if r.along[2] else root / L for r in self.restraints]
+        return scale

@@ -1,0 +1,78 @@
+"""Results along the members as piecewise polynomials, in the quantities that users read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from beamcli.fem.elements import Elements, Forces, Motion, SpanLoad
+from beamcli.fem.mesh import Mesh
+from beamcli.fem.model import Model
+from beamcli.fem.places import Places
+from beamcli.fem.polynomials import P
+from beamcli.fem.system import System
+
+DISPLACEMENTS = ("ux", "uy", "rz")
+STRESSES = ("stress_top", "stress_bottom")
+
+
+def quantities(model: Model) -> tuple[str, ...]:
+    """The quantities that a model has. Stress is NaN on members whose section does not give it."""
+    typical = model.typical
+    stress = (np.isfinite(typical["per_top"]) & (np.isfinite(typical["per_area"]) | (not model.axial))).any()
+    names = ("ux", "uy", "rz", "N", "V", "M") if model.axial else ("uy", "rz", "V", "M")
+    return names + STRESSES * bool(stress) + ("soil_pressure",) * model.has["foundation"]
+
+
+def compose(
+    model: Model, forces: Forces, motion: Motion, member: np.ndarray, p: Mapping[str, np.ndarray], out: np.ndarray
+) -> np.ndarray:
+    """Fill `out` (quantities, ...) from local forces and displacements, and the properties `p` at the same places."""
+    V, M = forces.Q, forces.M
+    values = {"ux": motion.u, "uy": motion.w, "rz": motion.theta, "N": forces.N}
+    if model.is_frame:
+        c, s = model.direction[:, member]
+        values |= {"ux": c * motion.u - s * motion.w, "uy": s * motion.u + c * motion.w}
+        V, M = V * ~model.is_bar[member], M * ~model.is_bar[member]
+    values |= {"V": V, "M": M}
+    for row, name in zip(out, quantities(model)):
+        if name in values:
+            row[...] = values[name]
+        elif name == "soil_pressure":
+            np.multiply(motion.w, -p["foundation"], out=row)
+        else:
+            np.multiply(M, -p["per_top"] if name == "stress_top" else p["per_bottom"], out=row)
+            if model.axial:
+                row += forces.N * p["per_area"]
+    return out
+
+
+@dataclass(frozen=True)
+class Fields:
+    mesh: Mesh
+    names: tuple[str, ...]
+    values: np.ndarray  # (quantities, P, cells)
+
+    @classmethod
+    def of(cls, elements: Elements, forces: Forces, motion: Motion) -> "Fields":
+        mesh, names = elements.mesh, quantities(elements.mesh.model)
+        out = np.empty((len(names), P, mesh.cells))
+        return cls(mesh, names, compose(mesh.model, forces, motion, mesh.cell_member, mesh.properties, out))
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.values[self.names.index(name)]
+
+    def only(self, *names: str) -> "Fields":
+        kept = tuple(name for name in self.names if name in names)
+        return Fields(self.mesh, kept, self.values[[self.names.index(name) for name in kept]])
+
+    def at(self, places: Places) -> np.ndarray:
+        """Values of shape (quantities, places)."""
+        return self.mesh.evaluate(self.values, *self.mesh.locate(places))
+
+
+def recover(system: System, x: np.ndarray, load: SpanLoad, acceleration: np.ndarray | None = None) -> Fields:
+    """The fields of a solution x under its span loads, and under its inertia if it accelerates."""
+    local = system.dofs.gather(x)
+    load = load.plus(system.reacting(local, None if acceleration is None else system.dofs.gather(acceleration)))
+    return Fields.of(system.elements, *system.elements.recover(local, load))

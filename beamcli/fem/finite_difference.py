@@ -1,0 +1,69 @@
+"""Central differences on an even grid, in the same mixed form as the elements.
+
+With the ghost points eliminated, the difference equations are those of rigid links whose flexibility h/EI, mass and
+load are gathered at the grid points, half from each side. So the unknowns and the matrix B stay those of the cubic,
+the deflection is linear between grid points, and every integral is taken by the trapezoidal rule. The rotation at a
+grid point is then the central difference of the deflections, and M is EI times their second difference.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from beamcli.fem.elements import ZERO, Elements, Forces, Motion, SpanLoad
+from beamcli.fem.mesh import Mesh
+
+FINEST_USEFUL = 10_000
+"""Past this many intervals the truncation error, about n⁻², meets the rounding in the geometric stiffness, n²·1e-16."""
+
+
+class FiniteDifferences(Elements):
+    def __init__(self, mesh: Mesh) -> None:
+        super().__init__(mesh)
+        self.exact, self.lumped = False, True
+
+    def _flexibility(self) -> tuple[np.ndarray, ...]:
+        mesh, h = self.mesh, self.mesh.h
+        left, right = mesh.at_ends(mesh.properties["bending"])
+        bending = (left + right) * h / 2
+        return bending * h * h / 4, (right - left) * h * h / 4, bending, mesh.total(mesh.properties["axial"])
+
+    @cached_property
+    def shapes(self) -> Motion:
+        h = self.mesh.full(self.mesh.spread(self.mesh.h))
+        xi, zero = self.mesh.r / h, 0 * h
+        slope = np.array([-1 / h, zero, 1 / h, zero])
+        return Motion(np.array([1 - xi, xi]), np.array([1 - xi, zero, xi, zero]), slope, slope)
+
+    def _shares(self, distributed: np.ndarray, concentrated: np.ndarray) -> np.ndarray:
+        """What each interval passes to its two grid points, by the lever rule."""
+        mesh, lever = self.mesh, self.shapes.u
+        return mesh.total(lever * distributed) + mesh.over_elements(lever[:, 0] * concentrated[0])
+
+    def equivalent(self, load: SpanLoad) -> np.ndarray:
+        mesh = self.mesh
+        local = np.zeros((self.dofs.basic.stop, mesh.count))
+        couple = mesh.over_elements(load.jm[0] * np.ones(mesh.cells)) / mesh.h
+        local[[0, 2]] = self._shares(load.py, load.jy) + np.array([-couple, couple])
+        if self.axial:
+            local[self.dofs.stretch] = self._shares(load.px, load.jx)
+        return self._with_thermal(local, load)
+
+    def _linear(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        return self.interpolate(self.shapes.u, np.array([start, end]))
+
+    def recover(self, local: np.ndarray, load: SpanLoad) -> tuple[Forces, Motion]:
+        """The values at the grid points, joined by straight lines."""
+        dofs, half = self.dofs, self.mesh.h / 2
+        s, M = local[dofs.basic][:2]
+        first, second = self._shares(load.py, ZERO)
+        transverse = s - self.mesh.total(load.ps) / self.mesh.h
+        Q = self._linear(transverse - first, transverse + second)
+        N = u = ZERO
+        if self.axial:
+            first, second = self._shares(load.px, ZERO)
+            N = self._linear(local[dofs.basic][2] + first, local[dofs.basic][2] - second)
+            u = self._linear(*local[dofs.stretch])
+        theta = self._linear(local[1], local[3])
+        forces = Forces(N, Q, self._linear(M - s * half, M + s * half), Q)
+        return forces, Motion(u, self._linear(local[0], local[2]), theta, theta)

@@ -1,0 +1,45 @@
+"""Results at chosen places as linear maps of the unknowns, for analyses that read them very many times."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from beamcli.fem.fields import Fields
+from beamcli.fem.places import Places
+from beamcli.fem.system import System
+
+
+def unit_fields(system: System, inertia: bool = False) -> Iterator[np.ndarray]:
+    """The fields (quantities, P, cells) for a one in each local slot of every element: of x, or of its acceleration."""
+    elements, slots = system.elements, system.dofs.basic.stop
+    rest = np.zeros((slots, system.mesh.count))
+    for slot in range(slots):
+        unit = rest.copy()
+        unit[slot] = 1.0
+        load = system.reacting(None, unit) if inertia else system.reacting(unit)
+        yield Fields.of(elements, *elements.recover(rest if inertia else unit, load)).values
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """At each of m places, every quantity is Σ weights·x[columns]."""
+
+    columns: np.ndarray  # (terms, m)
+    weights: np.ndarray  # (terms, quantities, m)
+
+    @classmethod
+    def at(cls, system: System, places: Places, units: Iterable[np.ndarray]) -> "Gauge":
+        cell, xi = system.mesh.locate(places)
+        local = np.array([system.mesh.evaluate(unit, cell, xi) for unit in units])
+        return cls(*system.dofs.columns(local, system.mesh.element[cell]))
+
+    def matrix(self, unknowns: int) -> sparse.csr_array:
+        """The same map with one row for each quantity and place, places changing fastest."""
+        terms, count, m = self.weights.shape
+        columns = np.broadcast_to(self.columns.T, (count, m, terms)).ravel()
+        data = self.weights.transpose(1, 2, 0).ravel().copy()
+        matrix = sparse.csr_array((data, columns.copy(), terms * np.arange(count * m + 1)), (count * m, unknowns))
+        matrix.eliminate_zeros()
+        return matrix

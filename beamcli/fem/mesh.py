@@ -1,0 +1,203 @@
+"""Elements, and within them the cells on which everything is a polynomial.
+
+An array along the structure has shape (..., P, cells); one per element has shape (..., elements).
+"""
+
+from fractions import Fraction
+from functools import cached_property
+from math import lcm
+
+import numpy as np
+
+from beamcli.case.fields import SAME_PLACE
+from beamcli.fem.model import Model
+from beamcli.fem.places import Places, merge, near, subdivide
+from beamcli.fem.polynomials import INTEGRAL, POINTS, WEIGHTS, P, basis
+
+
+def _intervals(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Index of the first key, member, start and end of each interval between neighbours on one member."""
+    first = np.flatnonzero(keys.real[1:] == keys.real[:-1])
+    return first, keys.real[first].astype(int), keys.imag[first], keys.imag[first + 1]
+
+
+def _equal_parts(model: Model, counts: np.ndarray) -> np.ndarray:
+    lengths = model.lengths
+    inner = subdivide(np.arange(len(lengths)), 0 * lengths, lengths, counts)
+    return merge(model.joints, inner, lengths, 1e-9)
+
+
+def _even_grid(model: Model, at_least: int, exactly: bool) -> np.ndarray:
+    """Equal intervals over a beam, with every joint on a grid point."""
+    L, count = float(model.lengths[0]), at_least
+    if not exactly:
+        step = lcm(*(Fraction(x / L).limit_denominator(1000).denominator for x in model.joints.imag))
+        count = step * -(-max(at_least, 4) // step) if step <= 10_000 else at_least
+    keys = _equal_parts(model, np.array([count]))
+    if len(keys) > count + 1:
+        x = model.joints.imag
+        off = x[np.argmax(np.abs(x / L * count - np.round(x / L * count)))]
+        raise model.case.source.error(
+            ("mesh", "elements"),
+            f"`element: finite-difference` needs supports, masses and segment ends on its grid, but x = {off:g} "
+            f"is not a multiple of L/{count}; change 'elements'",
+        )
+    return keys
+
+
+def parts(model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The stretches that an automatic mesh divides evenly: their keys, member, start and end."""
+    keys = merge(model.joints, model.marks, model.lengths)
+    return keys, *_intervals(keys)[1:]
+
+
+class Mesh:
+    """The mesh that the case asks for, or with `divisions` that many elements on each of the model's `parts`."""
+
+    def __init__(self, model: Model, divisions: np.ndarray | None = None) -> None:
+        self.model, settings = model, model.file.mesh
+        self.is_grid = settings.element == "finite-difference"
+        if divisions is not None:
+            keys, member, start, end = parts(model)
+            if self.is_grid:
+                keys = _even_grid(model, int(np.ceil(np.mean(divisions / (end - start)) * end[-1] - 1e-6)), False)
+            else:
+                keys = merge(keys, subdivide(member, start, end, divisions), model.lengths)
+        elif self.is_grid:
+            keys = _even_grid(model, settings.elements or 1, settings.elements is not None)
+        else:
+            keys = _equal_parts(model, np.full(len(model.lengths), settings.elements or 1))
+        first, self.member, self.start, end = _intervals(keys)
+        self.h = end - self.start
+        self.count = len(first)
+        node = np.arange(len(keys))
+        if model.is_frame:
+            member = keys.real.astype(int)
+            at_end = (keys.imag == 0) | (keys.imag == model.lengths[member])
+            node = len(model.xy) - 1 + np.cumsum(~at_end)
+            node[at_end] = model.ends.ravel()
+        self.nodes = np.stack([node[first], node[first + 1]])
+        self.node_count = int(node.max()) + 1
+        self._cut(keys, first)
+
+    def _cut(self, keys: np.ndarray, first: np.ndarray) -> None:
+        model = self.model
+        cuts = merge(keys, model.breaks, model.lengths)
+        if len(model.smoothing) and not self.is_grid:
+            cuts = merge(cuts, model.smoothing, model.lengths)
+        self.is_split = len(cuts) > len(keys)
+        if self.is_split:
+            index, self.cell_member, self.cell_start, end = _intervals(cuts)
+            self.cell_keys, self.cell_length = cuts[index], end - self.cell_start
+            self.first_cell = self.cell_keys.searchsorted(keys[first])
+            self.last_cell = np.append(self.first_cell[1:], len(index)) - 1
+            self.element = np.repeat(np.arange(self.count), self.last_cell - self.first_cell + 1)
+        else:
+            self.cell_member, self.cell_start, self.cell_length = self.member, self.start, self.h
+            self.cell_keys = keys[first]
+            self.element = self.first_cell = self.last_cell = np.arange(self.count)
+        self.cells = len(self.cell_keys)
+
+    def spread(self, values: np.ndarray) -> np.ndarray:
+        """Values per element, made to broadcast along the structure."""
+        return (values[..., self.element] if self.is_split else values)[..., None, :]
+
+    @cached_property
+    def r(self) -> np.ndarray:
+        """The distance of each point from the start of its element."""
+        r = POINTS[:, None] * self.cell_length
+        return r + (self.cell_start - self.spread(self.start)) if self.is_split else r
+
+    def x(self, cells: slice | np.ndarray = slice(None)) -> np.ndarray:
+        """The distance of each point of these cells from the start of its member."""
+        return self.cell_start[cells] + POINTS[:, None] * self.cell_length[cells]
+
+    @cached_property
+    def stretch_cells(self) -> np.ndarray:
+        """The first cell of each stretch, and the count of cells."""
+        return np.append(self.locate(Places.of(self.model.stretch_keys))[0], self.cells)
+
+    @cached_property
+    def properties(self) -> dict[str, np.ndarray]:
+        """The model's properties along the structure, with axes of length one where they are constant."""
+        model, found = self.model, {}
+        for name, typical in model.typical.items():
+            values = (typical if len(typical) == 1 else np.repeat(typical, np.diff(self.stretch_cells)))[None]
+            if model.varying[name]:
+                values = values * np.ones((P, self.cells))
+                for i, profile in model.varying[name]:
+                    cells, stretch = slice(*self.stretch_cells[i : i + 2]), model.case.stretches[i]
+                    values[:, cells] = profile(self.x(cells).clip(stretch.start, stretch.end))
+            found[name] = values
+        return found
+
+    def over_elements(self, values: np.ndarray, operation: np.ufunc = np.add) -> np.ndarray:
+        """Values per cell, reduced to one per element."""
+        return operation.reduceat(values, self.first_cell, axis=-1) if self.is_split else values
+
+    def full(self, f: np.ndarray) -> np.ndarray:
+        return f if f.shape[-2:] == (P, self.cells) else np.broadcast_to(f, (*f.shape[:-2], P, self.cells))
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        """The quadrature rule on a cell. Finite differences see a function at the grid points only."""
+        return np.array([0.5, *[0] * (P - 2), 0.5]) if self.is_grid else WEIGHTS
+
+    def total(self, f: np.ndarray) -> np.ndarray:
+        """The integral over each element."""
+        return self.over_elements(self.weights @ self.full(f) * self.cell_length)
+
+    def products(self, weight: np.ndarray, shapes: np.ndarray) -> np.ndarray:
+        """∫ weight·φᵢ·φⱼ over each element, shape (k, k, elements)."""
+        weighted = shapes * (weight * self.weights[:, None] * self.cell_length)
+        return self.over_elements(np.einsum("ipc,jpc->ijc", weighted, shapes))
+
+    @cached_property
+    def _scan(self) -> list[tuple[int, np.ndarray]]:
+        rank = np.arange(self.cells) - self.first_cell[self.element]
+        return [(2**i, np.flatnonzero(rank >= 2**i)) for i in range(int(rank.max()).bit_length())]
+
+    def running(self, f: np.ndarray, jumps: np.ndarray | None = None) -> np.ndarray:
+        """The integral from the start of each element, with `jumps` added at the starts of interior cells."""
+        out = INTEGRAL @ self.full(f)
+        out *= self.cell_length
+        if self.is_split:
+            # Summing by doubling within each element keeps a tiny element's digits beside large neighbours.
+            carry = np.zeros_like(out[..., 0, :])
+            later = self._scan[0][1]
+            carry[..., later] = out[..., -1, later - 1]
+            if jumps is not None:
+                carry += jumps
+            for shift, cells in self._scan:
+                carry[..., cells] += carry[..., cells - shift]
+            out += carry[..., None, :]
+        return out
+
+    def at_ends(self, f: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Values at the start and the end of each element."""
+        f = self.full(f)
+        if self.is_split:
+            return f[..., 0, self.first_cell], f[..., -1, self.last_cell]
+        return f[..., 0, :], f[..., -1, :]
+
+    def locate(self, places: Places, slack: float = SAME_PLACE) -> tuple[np.ndarray, np.ndarray]:
+        """The cell of each place, on the side it asks for, and the fraction of that cell at which it lies."""
+        nudge = np.where(places.left, -slack, slack) * self.model.lengths[places.member]
+        cell = self.cell_keys.searchsorted(places.member + 1j * np.maximum(places.x + nudge, 0), "right") - 1
+        xi = (places.x - self.cell_start[cell]) / self.cell_length[cell]
+        return cell, np.minimum(np.maximum(xi, 0), 1)
+
+    def evaluate(self, f: np.ndarray, cell: np.ndarray, xi: np.ndarray) -> np.ndarray:
+        """Values at located places, shape (..., places)."""
+        values = self.full(f)[..., cell]
+        base = np.where(xi < 0.5, values[..., 0, :], values[..., -1, :])  # so that a constant comes back unrounded
+        return base + np.einsum("...pm,pm->...m", values - base[..., None, :], basis(xi))
+
+    def element_end(self, places: Places) -> tuple[np.ndarray, np.ndarray]:
+        """For places at nodes: an element there, and 0 or 1 for its start or end."""
+        cell, xi = self.locate(places)
+        return self.element[cell], (xi > 0.5).astype(int)
+
+    def at_node(self, places: Places) -> np.ndarray:
+        ends = self.model.lengths[places.member]
+        return near(self.cell_keys[self.first_cell], places.keys, self.model.lengths) | (places.x == ends)

@@ -1,0 +1,73 @@
+"""Tables of fields at enough stations to draw them, whatever the mesh."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from beamcli.fem.extremes import Extreme, stationary
+from beamcli.fem.fields import Fields
+from beamcli.fem.mesh import Mesh
+from beamcli.fem.places import Places, distinct, merge, near, subdivide
+
+_DRAWN_ELEMENTS = 2_000
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """Quantities at stations, in order along each member, with two rows at a jump."""
+
+    member: np.ndarray
+    x: np.ndarray
+    values: dict[str, np.ndarray]
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.values[name]
+
+
+def stations(mesh: Mesh, extra: np.ndarray | None = None, detail: float = 1.0, jagged: bool = False) -> Places:
+    """Even stations on each member, both sides of each break, and the `extra` keys.
+
+    `jagged` fields jump at the nodes, which then count as breaks.
+    """
+    model = mesh.model
+    lengths, breaks = model.lengths, model.breaks
+    if jagged and mesh.count <= _DRAWN_ELEMENTS:
+        breaks = merge(breaks, mesh.member + 1j * mesh.start, lengths)
+    members = len(lengths)
+    count = 100 if members == 1 else 40 if members <= 25 else 20 if members <= 200 else 8 if members <= 2000 else 4
+    if members == 1 and (spans := len(model.joints) - 1) > 5:
+        detail = max(detail, min(spans / 5, 10 + spans / 12))
+    counts = np.full(members, count * int(np.ceil(detail)))
+    keys = breaks if extra is None else merge(breaks, distinct(extra, lengths), lengths)
+    keys = merge(keys, subdivide(np.arange(members), 0 * lengths, lengths, counts), lengths, 1e-9)
+    member = keys.real.astype(int)
+    twice = near(breaks, keys, lengths) & (keys.imag > 0) & (keys.imag < lengths[member])
+    index = np.repeat(np.arange(len(keys)), 1 + twice)
+    return Places(member[index], keys.imag[index], np.append(index[1:] == index[:-1], False))
+
+
+def without_repeats(places: Places, names: Iterable[str], values: np.ndarray) -> Diagram:
+    """The table of values (quantities, places), with one row where the two sides of a place agree."""
+    left = np.flatnonzero(places.left)
+    noise = 1e-10 * np.fmax.reduce(np.abs(values), axis=1, keepdims=True)
+    keep = np.ones(len(places.x), bool)
+    keep[left] = (np.abs(values[:, left] - values[:, left + 1]) > noise).any(axis=0)
+    return Diagram(places.member[keep], places.x[keep], dict(zip(names, values[:, keep] + 0.0)))
+
+
+def peak_keys(extremes: Iterable[Extreme]) -> np.ndarray:
+    return np.array([complex(p.member or 0, p.x or 0) for e in extremes for p in (e.min, e.max)], complex)
+
+
+def tabulate(fields: Fields, extremes: Iterable[Extreme], jagged: bool) -> Diagram:
+    """The fields at their stations, among them the extremes and each local peak of the moment."""
+    mesh, extra = fields.mesh, peak_keys(extremes)
+    if "M" in fields.names and len(mesh.model.joints) > 2:
+        M = fields["M"]
+        cells = np.flatnonzero(np.ptp(M, axis=0) > 1e-9 * np.abs(M).max() / mesh.cells)
+        column, xi = stationary(M[:, cells]) if len(cells) <= 200_000 else (cells[:0], np.zeros(0))
+        cell = cells[column]
+        extra = np.concatenate([extra, mesh.cell_keys[cell] + 1j * xi * mesh.cell_length[cell]])
+    places = stations(mesh, extra, jagged=jagged)
+    return without_repeats(places, fields.names, fields.at(places))

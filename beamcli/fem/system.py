@@ -1,0 +1,196 @@
+"""The assembled mixed system.
+
+    A = [ S  Bᵀ ]     x = [u]     A x = [f ]
+        [ B  -F ]         [s]           [d₀]
+
+B maps displacements to the deformations of elements, supports and springs; F is their flexibility, zero for a rigid
+support. S holds the foundation, the geometric stiffness and the bubbles. The stiffness matrix is never formed.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from beamcli.fem import linear, mechanism
+from beamcli.fem.dofs import Block
+from beamcli.fem.elements import ZERO, Elements, SpanLoad, plus
+from beamcli.fem.finite_difference import FiniteDifferences
+from beamcli.fem.mesh import Mesh
+
+
+def elements_of(mesh: Mesh) -> Elements:
+    return FiniteDifferences(mesh) if mesh.is_grid else Elements(mesh)
+
+
+class System:
+    """The matrices of a mesh, with the axial forces `prestress` (P, cells) acting on the deflected shape."""
+
+    def __init__(self, elements: Elements, prestress: np.ndarray = ZERO) -> None:
+        self.elements, self.prestress = elements, prestress
+        self.mesh, self.dofs, self.model = elements.mesh, elements.dofs, elements.mesh.model
+
+    def _compatibility(self) -> list[Block]:
+        dofs = self.dofs
+        blocks = dofs.blocks(self.elements.compatibility())
+        entries = [
+            (row, dofs.node[axis, restraint.node], part)
+            for row, restraint in zip(dofs.restraint_rows, dofs.restraints)
+            for axis, part in enumerate(restraint.along)
+            if part
+        ]
+        for row, pair in zip(dofs.tie_rows, dofs.ties):
+            entries += [(row, dofs.rotation[pair], 1.0), (row, dofs.node[2, self.mesh.nodes[pair]], -1.0)]
+        rows, columns, values = np.array(entries).reshape(-1, 3).T
+        return [*blocks, (rows, columns, values)]
+
+    def _flexibility(self) -> list[Block]:
+        dofs, elements = self.dofs, self.elements
+        rows = np.concatenate([dofs.restraint_rows, dofs.tie_rows])
+        springs = np.array([r.flexibility for r in dofs.restraints] + [1 / k for k in dofs.ties.values()])
+        return [*dofs.blocks(elements.on_basic(elements.F, elements.flexible)), (rows, rows, springs)]
+
+    def _geometric(self, N: np.ndarray) -> list[Block]:
+        return self.dofs.square(self.dofs.bend, self.mesh.products(N, self.elements.shapes.slope))
+
+    @cached_property
+    def _S(self) -> list[Block]:
+        blocks: list[Block] = [(row, row, 1.0) for row in self.dofs.bubbles]
+        if self.model.has["foundation"]:
+            soil = self.mesh.products(self.mesh.properties["foundation"], self.elements.shapes.w)
+            blocks += self.dofs.square(self.dofs.bend, soil)
+        return blocks if self.prestress is ZERO else blocks + self._geometric(self.prestress)
+
+    @cached_property
+    def A(self) -> sparse.csr_array:
+        B = self._compatibility()
+        F = [(rows, columns, -values) for rows, columns, values in self._flexibility()]
+        return self.dofs.matrix([*B, *((columns, rows, values) for rows, columns, values in B), *F, *self._S])
+
+    @cached_property
+    def E(self) -> sparse.csr_array:
+        """Twice the strain energy as a quadratic form in x. On compatible vectors it is uᵀKu, without cancellation."""
+        return self.dofs.matrix(self._flexibility() + self._S)
+
+    def geometric(self, N: np.ndarray) -> sparse.csr_array:
+        """∫ N·w'·w'."""
+        return self.dofs.matrix(self._geometric(N))
+
+    def _on_nodes(self, group: str, at: np.ndarray, values: np.ndarray, what: str) -> np.ndarray:
+        """A diagonal from each entry's three values on its three unknowns."""
+        entries = getattr(self.model.file, group)
+        for i in np.flatnonzero((at[2] < 0) & (values[2] > 0)):
+            raise self.dofs.no_rotation((group, int(i)), what, entries[i].node is not None)
+        first = 0 if self.model.is_frame else 1
+        return np.bincount(np.maximum(at[first:], 0).ravel(), values[first:].ravel(), self.dofs.count)
+
+    @cached_property
+    def point_masses(self) -> np.ndarray:
+        masses = self.model.file.masses
+        at = self.dofs.at(self.model.masses, np.array([mass.node is not None for mass in masses], bool))
+        values = np.array([(m.mass, m.mass, m.rotary_inertia) for m in masses]).reshape(-1, 3).T
+        return self._on_nodes("masses", at, values, "a rotary inertia")
+
+    @cached_property
+    def dashpots(self) -> np.ndarray:
+        values = np.array([support.dashpots for support in self.model.file.supports]).reshape(-1, 3).T
+        return self._on_nodes("supports", self.dofs.node[:, self.dofs.support_nodes], values, "the dashpot 'cr'")
+
+    @cached_property
+    def M(self) -> sparse.csr_array:
+        mesh, dofs, model = self.mesh, self.dofs, self.model
+        mass, loaded = mesh.properties["mass"], np.flatnonzero(self.point_masses)
+        blocks: list[Block] = [(loaded, loaded, self.point_masses[loaded])]
+        if model.has["mass"] and self.elements.lumped:
+            xi = mesh.r / mesh.spread(mesh.h)
+            for end, share in enumerate((1 - xi, xi)):
+                rows = dofs.node[1 - model.is_frame : 2, mesh.nodes[end]]
+                blocks += [(row, row, mesh.total(mass * share)) for row in rows]
+        elif model.has["mass"]:
+            shapes = self.elements.shapes
+            bending = mesh.products(mass, shapes.w)
+            if model.has["rotary"]:
+                bending += mesh.products(mesh.properties["rotary"], shapes.theta)
+            blocks += dofs.square(dofs.bend, bending)
+            if model.is_frame:
+                blocks += dofs.square(dofs.stretch, mesh.products(mass, shapes.u))
+        return dofs.matrix(blocks)
+
+    @cached_property
+    def total_mass(self) -> float:
+        return float(self.mesh.total(self.mesh.properties["mass"]).sum()) + sum(m.mass for m in self.model.file.masses)
+
+    @cached_property
+    def reactions(self) -> sparse.csr_array:
+        """Maps x to the fx, fy and mz of each support in turn, springs included."""
+        entries = [
+            (3 * restraint.support + axis, row, -part)
+            for row, restraint in zip(self.dofs.restraint_rows, self.dofs.restraints)
+            for axis, part in enumerate(restraint.along)
+            if part and restraint.support >= 0
+        ]
+        rows, columns, values = np.array(entries).reshape(-1, 3).T
+        shape = (3 * len(self.model.file.supports), self.dofs.count)
+        return sparse.csr_array((values, (rows.astype(int), columns.astype(int))), shape=shape)
+
+    @cached_property
+    def dashpot_reactions(self) -> sparse.csr_array:
+        """Maps velocities to the forces of the dashpots, in the rows of `reactions`."""
+        values = np.array([support.dashpots for support in self.model.file.supports]).reshape(-1, 3)
+        values[:, 0] *= self.model.is_frame
+        columns = np.maximum(self.dofs.node[:, self.dofs.support_nodes].T, 0).ravel()
+        return sparse.csr_array((-values.ravel(), (np.arange(values.size), columns)), shape=self.reactions.shape)
+
+    @cached_property
+    def rigid_motions(self) -> np.ndarray:
+        """A basis (k, n) of the motions that deform nothing."""
+        return mechanism.rigid_motions(self.dofs)
+
+    @cached_property
+    def scale(self) -> np.ndarray:
+        return self.dofs.scale()
+
+    def _stiffnesses(self) -> Iterator[sparse.csr_array]:
+        """F⁻¹ for all flexible elements, and then without the very stiff ones."""
+        elements = self.elements
+        qq, qm, mm, nn = elements.stiffness
+        yield self.dofs.matrix(self.dofs.blocks(elements.on_basic(elements.stiffness, elements.flexible)))
+        limit = 1e3 * np.quantile(nn, 0.25)
+        soft = elements.on_basic((qq, qm, mm, nn * (nn < limit)), elements.flexible * (qq < limit))
+        if (nn < limit).all() and (qq < limit).all():
+            return
+        yield self.dofs.matrix(self.dofs.blocks(soft))
+
+    def factor(self, extra: sparse.csr_array | None = None) -> linear.Solver:
+        """The solver of A plus a matrix on the displacements."""
+        matrix = self.A if extra is None else self.A + extra
+        if self.model.is_frame:
+            return linear.for_frame(matrix, self.scale, len(self.model.lengths), self._stiffnesses())
+        return linear.banded(matrix, self.scale)
+
+    @cached_property
+    def solve(self) -> linear.Solver:
+        """The static solver. A mechanism is refused here."""
+        if len(self.rigid_motions):
+            raise mechanism.refusal(self.dofs, self.rigid_motions)
+        return self.factor()
+
+    def reacting(self, local: np.ndarray | None, acceleration: np.ndarray | None = None) -> SpanLoad:
+        """The span loads that the motion itself causes: soil pressure, second-order moment and inertia."""
+        elements, dofs, model = self.elements, self.dofs, self.model
+        p = self.mesh.properties
+        px = py = pm = ps = ZERO
+        if local is not None and model.has["foundation"]:
+            py = -p["foundation"] * elements.interpolate(elements.shapes.w, local[dofs.bend])
+        if local is not None and self.prestress is not ZERO:
+            relative = local[dofs.bend].copy()
+            relative[[0, 2]] -= local[0]  # a shift has no slope, and leaving it out spares the digits
+            ps = self.prestress * elements.interpolate(elements.shapes.slope, relative)
+        if acceleration is not None and model.has["mass"] and not elements.lumped:
+            py = plus(py, -p["mass"] * elements.interpolate(elements.shapes.w, acceleration[dofs.bend]))
+            if model.has["rotary"]:
+                pm = -p["rotary"] * elements.interpolate(elements.shapes.theta, acceleration[dofs.bend])
+            if model.is_frame:
+                px = -p["mass"] * elements.interpolate(elements.shapes.u, acceleration[dofs.stretch])
+        return SpanLoad(px, py, pm, ps)
