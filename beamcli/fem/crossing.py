@@ -65,6 +65,7 @@ class Spot(NamedTuple):
     element: np.ndarray
     r: np.ndarray
     kernel: np.ndarray  # (5, m): θ and w for M = 1; θ and w for Q = 1, M = r; u for N = 1
+    shapes: np.ndarray  # (3, m): the shape functions of w₁, θ₁ and u₁
 
     def take(self, index: np.ndarray) -> "Spot":
         return Spot(*(part[..., index] for part in self))
@@ -81,22 +82,34 @@ class PointForces:
             self.elements.displace(forces, (zero, zero, zero), SpanLoad(), True)
             for forces in (Forces(ONE, ZERO, ONE, ZERO), Forces(ZERO, ONE, self.mesh.r, ONE))
         )
-        return np.array([a.theta, a.w, b.theta, b.w, self.mesh.full(a.u)])
+        w, u, full = self.elements.shapes.w, self.elements.shapes.u[0], self.mesh.full
+        return np.array([a.theta, a.w, b.theta, b.w, full(a.u), w[0], w[1], u if self.model.is_frame else 0 * w[0]])
 
     def spot(self, cell: np.ndarray, xi: np.ndarray) -> Spot:
         mesh = self.mesh
         r = mesh.r[0, cell] + xi * mesh.cell_length[cell]
-        return Spot(cell, xi, mesh.element[cell], r, mesh.evaluate(self._kernel, cell, xi))
+        values = mesh.evaluate(self._kernel, cell, xi)
+        return Spot(cell, xi, mesh.element[cell], r, values[:5], values[5:])
 
-    def equivalent(self, cell: np.ndarray, xi: np.ndarray, fy: np.ndarray) -> np.ndarray:
+    def equivalent(self, cell: np.ndarray, xi: np.ndarray, fy: np.ndarray | float, fx: float = 0.0) -> np.ndarray:
         """The local nodal loads (slots, m) of forces at located places."""
         mesh, dofs, shapes = self.mesh, self.dofs, self.elements.shapes
         c, s = self.model.direction[:, mesh.cell_member[cell]]
         local = np.zeros((dofs.basic.stop, len(cell)))
-        local[dofs.bend] = mesh.evaluate(shapes.w, cell, xi) * (c * fy)
+        local[dofs.bend] = mesh.evaluate(shapes.w, cell, xi) * (c * fy - s * fx)
         if self.model.is_frame:
-            local[dofs.stretch] = mesh.evaluate(shapes.u, cell, xi) * (s * fy)
+            local[dofs.stretch] = mesh.evaluate(shapes.u, cell, xi) * (s * fy + c * fx)
         return local
+
+    def nodal(self, places: Places, fy: np.ndarray | float, fx: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
+        """The unknowns (terms, m) that forces at these places load, and by how much.
+
+        By reciprocity, the values for unit forces also read the displacement at the places from x.
+        """
+        cell, xi = self.mesh.locate(places)
+        columns, values = self.dofs.columns(self.equivalent(cell, xi, fy, fx), self.mesh.element[cell])
+        count = len(columns) - len(self.dofs.forces)
+        return columns[:count], values[:count]
 
     def clamped(self, at: Spot, load: Spot, fy: np.ndarray, passed: np.ndarray) -> np.ndarray:
         """The quantities (quantities, m) at places in the clamped elements that carry the forces, pair by pair.
@@ -109,8 +122,7 @@ class PointForces:
             return out
         member = mesh.cell_member[at.cell]
         c, s = model.direction[:, member]
-        local = self.equivalent(load.cell, load.xi, fy)
-        Q0, M0, N0 = -local[0], local[1], local[self.dofs.stretch.start] * model.is_frame
+        Q0, M0, N0 = load.shapes * np.array([-c, c, s]) * fy
         py, px, gap = passed * c * fy, passed * s * fy, at.r - load.r
         # Past the force acts the unloaded solution with M = r - ξ, less its rigid continuation from ξ.
         theta_at, w_at, theta_load, w_load = (k[i + 2] - load.r * k[i] for k in (at.kernel, load.kernel) for i in (0, 1))
@@ -127,3 +139,11 @@ class PointForces:
         """`clamped` for places that read their `left` side, or else their right, when a force stands on them."""
         gap = (at.r - load.r) / self.model.lengths[self.mesh.cell_member[at.cell]]
         return self.clamped(at, load, fy, np.where(np.abs(gap) < 1e-13, ~left & (at.xi < 1), gap > 0))
+
+    def all_within(self, at: Spot, left: np.ndarray, load: Spot, fy: np.ndarray) -> tuple[np.ndarray, ...]:
+        """`within` for every place and force that share an element: the indices of both, and the quantities."""
+        order = at.element.argsort(kind="stable")
+        first, stop = (at.element[order].searchsorted(load.element, side) for side in ("left", "right"))
+        force = np.repeat(np.arange(len(fy)), stop - first)
+        place = order[np.arange(len(force)) + (stop - np.cumsum(stop - first))[force]]
+        return place, force, self.within(at.take(place), left[place], load.take(force), fy[force])

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from beamcli.fem.fields import Fields
-from beamcli.fem.places import Places
 from beamcli.fem.polynomials import POINTS, P, basis
 
 _GRID = np.linspace(-1, 1, 33)
@@ -74,12 +73,7 @@ def find_extremes(fields: Fields, within: np.ndarray | None = None) -> dict[str,
     found = np.einsum("mp,pm->m", values[row, :, cell], basis(xi))
 
     # The candidates are those roots, both sides of each break, and in case of doubt the best sample.
-    breaks = mesh.locate(Places.of(mesh.model.breaks))[0]
-    edge_cell = np.concatenate([breaks, breaks - 1, [mesh.cells - 1]])
-    edge_cell[edge_cell < 0] = 0
-    edge_xi = np.concatenate([np.zeros(len(breaks)), np.ones(len(breaks) + 1)])
-    if mesh.cells > 1:
-        edge_xi[len(breaks)] = 0.0
+    edge_cell, edge_xi = mesh.beside_breaks
     edges = values[:, (P - 1) * edge_xi.astype(int), edge_cell]
     if within is not None:
         edges[:, ~within[edge_cell]] = np.nan

@@ -35,6 +35,24 @@ class Gauge:
         local = np.array([system.mesh.evaluate(unit, cell, xi) for unit in units])
         return cls(*system.dofs.columns(local, system.mesh.element[cell]))
 
+    @classmethod
+    def of_reactions(cls, system: System) -> "Gauge":
+        """fx, fy and mz at each support."""
+        dofs, count = system.dofs, len(system.model.file.supports)
+        columns, weights, used = np.zeros((4, count), int), np.zeros((4, 3, count)), [0] * count
+        for row, (support, _, along, _) in zip(dofs.restraint_rows, dofs.restraints):
+            if support >= 0:
+                columns[used[support], support], weights[used[support], :, support] = row, np.negative(along)
+                used[support] += 1
+        return cls(columns, weights)
+
+    def read(self, x: np.ndarray) -> np.ndarray:
+        """Quantities (quantities, m, ...) from states x (n, ...)."""
+        return np.einsum("tqm,tm...->qm...", self.weights, x[self.columns])
+
+    def take(self, index: np.ndarray) -> "Gauge":
+        return Gauge(self.columns[:, index], self.weights[:, :, index])
+
     def matrix(self, unknowns: int) -> sparse.csr_array:
         """The same map with one row for each quantity and place, places changing fastest."""
         terms, count, m = self.weights.shape

@@ -34,6 +34,12 @@ class Loading:
             return self.nodal
         return self.nodal + elements.dofs.scatter(elements.equivalent(self.span))
 
+    def along_x(self, elements: Elements) -> "Loading":
+        """The part that stretches a beam without bending it."""
+        nodal, unknowns = np.zeros_like(self.nodal), elements.dofs.node[0]
+        nodal[unknowns] = self.nodal[unknowns]
+        return Loading(nodal, SpanLoad(px=self.span.px, jx=self.span.jx, strain=self.span.strain))
+
 
 class _Sum:
     """The arrays of a loading while it is being added up."""

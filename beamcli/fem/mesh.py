@@ -187,6 +187,12 @@ class Mesh:
         xi = (places.x - self.cell_start[cell]) / self.cell_length[cell]
         return cell, np.minimum(np.maximum(xi, 0), 1)
 
+    @cached_property
+    def beside_breaks(self) -> tuple[np.ndarray, np.ndarray]:
+        """The cell, and 0 or 1 for its end, on both sides of each of the model's breaks."""
+        cell, xi = self.locate(Places.of(self.model.breaks, left=True).join(Places.of(self.model.breaks)))
+        return cell, xi.round()
+
     def evaluate(self, f: np.ndarray, cell: np.ndarray, xi: np.ndarray) -> np.ndarray:
         """Values at located places, shape (..., places)."""
         values = self.full(f)[..., cell]

@@ -122,25 +122,11 @@ class System:
         return float(self.mesh.total(self.mesh.properties["mass"]).sum()) + sum(m.mass for m in self.model.file.masses)
 
     @cached_property
-    def reactions(self) -> sparse.csr_array:
-        """Maps x to the fx, fy and mz of each support in turn, springs included."""
-        entries = [
-            (3 * restraint.support + axis, row, -part)
-            for row, restraint in zip(self.dofs.restraint_rows, self.dofs.restraints)
-            for axis, part in enumerate(restraint.along)
-            if part and restraint.support >= 0
-        ]
-        rows, columns, values = np.array(entries).reshape(-1, 3).T
-        shape = (3 * len(self.model.file.supports), self.dofs.count)
-        return sparse.csr_array((values, (rows.astype(int), columns.astype(int))), shape=shape)
-
-    @cached_property
-    def dashpot_reactions(self) -> sparse.csr_array:
-        """Maps velocities to the forces of the dashpots, in the rows of `reactions`."""
-        values = np.array([support.dashpots for support in self.model.file.supports]).reshape(-1, 3)
-        values[:, 0] *= self.model.is_frame
-        columns = np.maximum(self.dofs.node[:, self.dofs.support_nodes].T, 0).ravel()
-        return sparse.csr_array((-values.ravel(), (np.arange(values.size), columns)), shape=self.reactions.shape)
+    def highest_frequency(self) -> float:
+        """The order of the highest ω, from the diagonals of K and M."""
+        diagonal, mass = self.A.diagonal(), self.M.diagonal()
+        stiffness = self.A.power(2) @ (-1 / np.where(diagonal < 0, diagonal, -np.inf)) + np.abs(diagonal)
+        return float(np.sqrt((stiffness / np.where(mass > 0, mass, np.inf)).max()))
 
     @cached_property
     def rigid_motions(self) -> np.ndarray:

@@ -1,0 +1,31 @@
+"""One module per analysis: a function from a case to one frozen result."""
+
+from importlib import import_module
+
+import numpy as np
+
+from beamcli.analysis.result import Progress, Result, no_progress
+from beamcli.case import words
+from beamcli.case.reader import Case
+from beamcli.case.settings import ANALYSES
+from beamcli.errors import InputError, NoAnswerError
+
+
+def run(case: Case, analysis: str | None = None, progress: Progress = no_progress) -> Result:
+    """The result of the named analysis, or else of the one that the case names. "check" only builds the model."""
+    try:
+        name = words.choose(analysis or case.file.analysis.type, (*ANALYSES, "check"))
+    except ValueError as error:
+        raise InputError(f"analysis: {error}") from None
+    try:
+        with np.errstate(over="raise", divide="raise", invalid="raise"):
+            result: Result = import_module(f"beamcli.analysis.{name}").analyse(case, progress)
+    except (FloatingPointError, OverflowError, np.linalg.LinAlgError):
+        raise NoAnswerError(
+            f"{case.name}: the numbers in this case span too wide a range to solve; check their units and exponents"
+        ) from None
+    except NoAnswerError as error:
+        if str(error).startswith(case.name):
+            raise
+        raise type(error)(f"{case.name}: {error}") from None
+    return result

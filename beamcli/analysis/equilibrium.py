@@ -1,0 +1,122 @@
+"""Static equilibrium in first or second order, and the loads at which it is lost."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from beamcli.analysis import refinement
+from beamcli.errors import NoAnswerError
+from beamcli.fem import eigen
+from beamcli.fem.elements import ZERO, Elements, SpanLoad, plus
+from beamcli.fem.loading import Factors, Loader, Loading
+from beamcli.fem.system import System
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    system: System
+    loading: Loading
+    x: np.ndarray
+    critical: float = np.inf  # the factor on these loads that would buckle the structure, in second order
+
+    @cached_property
+    def axial_force(self) -> np.ndarray:
+        """N along the structure, with what is only rounding set to zero."""
+        system, span = self.system, self.loading.span
+        elements, mesh, dofs = system.elements, system.mesh, system.dofs
+        if not system.model.axial:
+            return ZERO
+        N = plus(mesh.spread(self.x[dofs.forces[2]]), elements.clamp(SpanLoad(px=span.px, jx=span.jx)).N)
+        if mesh.is_grid:
+            N = mesh.spread(self.x[dofs.forces[2]])
+        noise = 1e-12 * np.abs(self.x[dofs.forces[::2]]).max()
+        softest = system.model.typical["axial"].max()
+        if softest > 1e-25 * system.model.size**2 * system.model.typical["bending"].max():
+            noise += 1e-14 * np.abs(self.x[dofs.node[:2]]).max() / system.model.size / softest
+        N = np.where(np.abs(N) > noise, N, 0.0)
+        return N if N.any() else ZERO
+
+    def density(self, tolerance: float) -> np.ndarray | None:
+        """The mesh that this solution needs; None where any mesh is exact."""
+        system = self.system
+        if system.prestress is ZERO and not system.model.has["foundation"]:
+            return None
+        tolerance *= (1 - 1 / self.critical) / 4
+        return refinement.density(system.elements, tolerance, N=system.prestress)
+
+
+def buckling_factors(system: System, N: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The lowest positive λ at which the axial forces λ·N buckle a first-order system, and their vectors."""
+    none = np.zeros((0, system.dofs.count))
+    if not (N < 0).any():
+        return np.zeros(0), none
+    shift, shifted, solver = 0.0, system, system.solve
+    if (N > 0).any():
+        # Tension can bury the wanted end of the spectrum. The compression alone gives a factor that is surely too
+        # low, and a shift towards it makes the lowest true factor the dominant one.
+        theta, _ = eigen.largest(solver, system.geometric(-np.minimum(N, 0)), system.E, 1, none)
+        if not len(theta):
+            return theta, none
+        shift = 0.8 / theta[0]
+        shifted = System(system.elements, shift * N)
+        solver = shifted.factor()
+    theta, X = eigen.largest(solver, system.geometric(-N), shifted.E, count, none)
+    real = theta * shift > 1e-10 if shift else theta > 0
+    return shift + 1 / theta[real], X[real]
+
+
+def _critical(linear: System, N: np.ndarray, name: str, note: str = "") -> float:
+    factors = buckling_factors(linear, N, 1)[0]
+    critical = float(factors[0]) if len(factors) else np.inf
+    if critical <= 1 + 1e-9:
+        settings, mesh = linear.model.file.mesh, linear.mesh
+        needed = refinement.density(linear.elements, max(settings.tolerance, 1e-6), N=critical * np.minimum(N, 0))
+        if not settings.elements and (needed * mesh.h > 1).any() and mesh.count < 5_000:
+            raise refinement.TooCoarse(needed)  # so that the factor we report is the true one
+        raise NoAnswerError(f"{name} past buckling{note}: the critical load factor is {critical:.6g}")
+    return critical
+
+
+def _second_order(first: Equilibrium, name: str) -> Equilibrium:
+    """Repeat with the axial forces of the last solution until they stay."""
+    linear, loading, N = first.system, first.loading, first.axial_force
+    if N is ZERO:
+        return first
+    critical, rhs, change = _critical(linear, N, name), loading.rhs(linear.elements), np.inf
+    for _ in range(200):
+        system = System(linear.elements, N)
+        state = Equilibrium(system, loading, system.factor()(rhs), critical)
+        last, change = change, np.abs(state.axial_force - N).max() / np.abs(N).max()
+        if change < 1e-12 or last <= change < 1e-8:
+            if np.abs(N - first.axial_force).max() > 1e-3 * (1 - 1 / critical) * np.abs(N).max():
+                _critical(linear, N, name, " once the sway has shifted the axial forces")
+            return state
+        N = state.axial_force
+    raise NoAnswerError(
+        f"{name} so close to buckling (first-order factor {critical:.6g}) that the second-order solution does not settle"
+    )
+
+
+class Statics:
+    """Solves any number of load sets on one mesh, in first order from one factorisation."""
+
+    def __init__(self, elements: Elements) -> None:
+        self.linear, self.loader = System(elements), Loader(elements)
+
+    def first_order(self, factors: Factors) -> Equilibrium:
+        loading = self.loader(factors)
+        return Equilibrium(self.linear, loading, self.linear.solve(loading.rhs(self.linear.elements)))
+
+    def solve(self, factors: Factors, name: str = "the loads are") -> Equilibrium:
+        first = self.first_order(factors)
+        return _second_order(first, name) if self.linear.model.file.analysis.second_order else first
+
+    def prestressed(self, factors: Factors, tolerance: float) -> tuple[System, np.ndarray]:
+        """The system that vibrates about these constant loads, and the mesh density that they need."""
+        none = np.zeros(self.linear.mesh.count)
+        if not self.linear.model.file.analysis.second_order or not factors:
+            return self.linear, none
+        state = self.solve(factors)
+        needed = state.density(tolerance)
+        return state.system, none if needed is None else needed

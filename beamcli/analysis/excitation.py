@@ -1,0 +1,128 @@
+"""Loads that vary in time, as fixed patterns times functions of time, and moving forces.
+
+The motion is x = y + Σ offsetⱼ·gⱼ(t). An offset is the static response to an imposed deformation (a moving support, a
+temperature), so y meets fixed supports and feels only forces: the loads, and the inertia of the offsets and the ground.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from beamcli.analysis import loadcases
+from beamcli.case import loads
+from beamcli.case.formula import Formula
+from beamcli.case.records import Table
+from beamcli.case.structure import Support
+from beamcli.fem.crossing import PointForces, Vehicle
+from beamcli.fem.elements import SpanLoad
+from beamcli.fem.loading import Action, Factors, Loader, Loading
+from beamcli.fem.model import Model
+from beamcli.fem.places import Places
+from beamcli.fem.system import System
+
+History = Callable[[np.ndarray], np.ndarray]
+
+
+def history_of(model: Model, action: Action) -> History:
+    """The action's function of time; 1 if it has none."""
+    time = loadcases.entry_of(model, action).time
+    if not isinstance(time, Formula):
+        return time if isinstance(time, Table) else np.ones_like
+
+    def checked(t: np.ndarray) -> np.ndarray:
+        values = time(t=t)
+        if (bad := ~(np.abs(values) < 1e60)).any():
+            raise model.case.source.error((*action, "time"), f"'{time.text}' has no finite value at t = {t[bad][0]:g}")
+        return values
+
+    return checked
+
+
+@dataclass(frozen=True)
+class Pattern:
+    force: np.ndarray
+    offset: np.ndarray
+    ground: np.ndarray  # the acceleration (ax, ay) of the supports
+    span: SpanLoad
+    history: History = np.ones_like
+
+
+def pattern_of(
+    system: System, factors: Factors, history: History = np.ones_like, part: Callable[[Loading], Loading] | None = None
+) -> Pattern:
+    """The pattern of some actions, or of a `part` of their loading."""
+    model, loader = system.model, Loader(system.elements)
+    imposed, forces, ground = {}, {}, np.zeros(2)
+    for action, factor in factors.items():
+        entry = loadcases.entry_of(model, action)
+        if isinstance(entry, loads.GroundLoad):
+            ground += factor * entry.ax, factor * entry.ay
+        (imposed if isinstance(entry, Support | loads.TemperatureLoad) else forces)[action] = factor
+    pushing, straining = (part(loader(group)) if part else loader(group) for group in (forces, imposed))
+    force = pushing.rhs(system.elements) - system.M @ ground_vector(system, ground)
+    offset = system.solve(straining.rhs(system.elements)) if imposed else np.zeros(system.dofs.count)
+    return Pattern(force, offset, ground, pushing.span.plus(straining.span), history)
+
+
+def ground_vector(system: System, acceleration: np.ndarray) -> np.ndarray:
+    return acceleration[0] * system.dofs.translation(0) + acceleration[1] * system.dofs.translation(1)
+
+
+class Excitation:
+    """Patterns and vehicles on one system. Arrays over time have the steps as their last axis."""
+
+    def __init__(self, system: System, patterns: list[Pattern], vehicles: list[tuple[Vehicle, History]]) -> None:
+        self.system, self.patterns, self.vehicles = system, patterns, vehicles
+        n = system.dofs.count
+        self.forces = np.array([p.force for p in patterns]).reshape(-1, n).T
+        self.offsets = np.array([p.offset for p in patterns]).reshape(-1, n).T
+        self.grounds = np.array([p.ground for p in patterns]).reshape(-1, 2).T
+        self.has_offsets, self.has_ground = bool(self.offsets.any()), bool(self.grounds.any())
+        self.shaking = np.array([ground_vector(system, p.ground) for p in patterns]).reshape(-1, n).T
+        # What the acceleration and the velocity of each offset do to y.
+        self.inertia, self.drag = -(system.M @ self.offsets), -system.dashpots[:, None] * self.offsets
+        self.point_forces = PointForces(system.elements)
+
+    @property
+    def is_silent(self) -> bool:
+        return not (self.vehicles or self.has_offsets or self.forces.any())
+
+    def factors(self, first: int, stop: int, dt: float, steps: int) -> np.ndarray:
+        """g, dg/dt and d²g/dt² at these steps, shape (3, patterns, steps).
+
+        The rates are central differences, so a kink in a table gives the right impulse. Past the run's ends g is
+        continued as a parabola.
+        """
+        if not self.has_offsets:
+            g = np.array([p.history(np.arange(first, stop) * dt) for p in self.patterns]).reshape(-1, stop - first)
+            return np.array([g, 0 * g, 0 * g])
+        k = np.arange(max(first - 3, 0), min(stop + 3, max(steps, 2) + 1))
+        g = np.array([p.history(k * dt) for p in self.patterns])
+        g = np.column_stack([3 * (g[:, 0] - g[:, 1]) + g[:, 2], g, 3 * (g[:, -1] - g[:, -2]) + g[:, -3]])
+        before, now, after = (g[:, first - k[0] + i : stop - k[0] + i] for i in range(3))
+        return np.array([now, (after - before) / (2 * dt), ((after - now) - (now - before)) / dt**2])
+
+    def axles(self, t: np.ndarray) -> tuple[np.ndarray, Places, np.ndarray]:
+        """For each axle on the structure at these times: the index of the time, its place and its force."""
+        found = []
+        for vehicle, history in self.vehicles:
+            index, places, fy = vehicle.axles(vehicle.speed * t)
+            found.append((index, *places, fy * history(t)[index]))
+        index, member, x, left, fy = map(np.concatenate, zip(*found))
+        return index, Places(member, x, left), fy
+
+    def moving(self, t: np.ndarray) -> np.ndarray:
+        """The nodal loads (n, steps) of the vehicles."""
+        index, places, fy = self.axles(t)
+        columns, values = self.point_forces.nodal(places, fy)
+        force = np.zeros((self.system.dofs.count, len(t)))
+        np.add.at(force, (columns, index), values)
+        return force
+
+    def force(self, t: np.ndarray, g: np.ndarray) -> np.ndarray:
+        """The force (n, steps) on y."""
+        force = self.forces @ g[0]
+        if self.has_offsets:
+            force += self.drag @ g[1] + self.inertia @ g[2]
+        return force + self.moving(t) if self.vehicles else force

@@ -1,0 +1,54 @@
+"""Which loads act, and with what factors."""
+
+from beamcli.case import loads
+from beamcli.case.structure import Support
+from beamcli.fem.loading import Action, actions
+from beamcli.fem.model import Model
+
+
+def factors(model: Model, combination: str | None) -> dict[Action, float]:
+    """The factor of every action in a combination; all are 1 without one. An action without a case always has 1."""
+    if combination is None:
+        return {action: 1.0 for action, _ in actions(model.file)}
+    named = model.file.combinations[combination]
+    return {action: 1.0 if entry.case is None else named.get(entry.case, 0.0) for action, entry in actions(model.file)}
+
+
+def entry_of(model: Model, action: Action) -> loads.Load | Support:
+    return model.file.loads[action[1]] if action[0] == "loads" else model.file.supports[action[1]]
+
+
+def is_constant(entry: loads.Load | Support) -> bool:
+    return entry.time is None and not isinstance(entry, loads.MovingLoad | loads.GroundLoad)
+
+
+def constant(model: Model, acting: dict[Action, float]) -> dict[Action, float]:
+    return {action: factor for action, factor in acting.items() if factor and is_constant(entry_of(model, action))}
+
+
+def acting(model: Model, analysis: str) -> dict[Action, float]:
+    """The one set of loads of an analysis that has no combinations or envelope of its own."""
+    chosen = model.file.analysis.combination
+    if model.file.combinations and chosen is None:
+        message = f"the {analysis} analysis takes all loads at factor 1; name one with `analysis.combination`"
+        model.warn(("combinations",), message)
+    for action, entry in actions(model.file):
+        if getattr(entry, "pattern", False):
+            model.warn((*action, "pattern"), f"the {analysis} analysis loads every span")
+    return factors(model, chosen)
+
+
+def warn_left_out(model: Model, analysis: str, keeps_moving: bool = False) -> None:
+    for action, entry in actions(model.file):
+        if entry.time is not None:
+            model.warn(action, f"has a 'time', so the {analysis} analysis leaves it out")
+        elif isinstance(entry, loads.GroundLoad):
+            model.warn(action, f"is a ground acceleration, so the {analysis} analysis leaves it out")
+        elif isinstance(entry, loads.MovingLoad) and not keeps_moving:
+            model.warn(action, f"is a moving load, so the {analysis} analysis leaves it out")
+
+
+def steady(model: Model, analysis: str) -> dict[Action, float]:
+    """The constant loads of such an analysis, with a warning for each of the others."""
+    warn_left_out(model, analysis)
+    return constant(model, acting(model, analysis))

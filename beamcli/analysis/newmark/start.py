@@ -1,0 +1,155 @@
+"""The loads over time, and the state from which the motion starts."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from beamcli.analysis import loadcases
+from beamcli.analysis.excitation import Excitation, History, Pattern, history_of, pattern_of
+from beamcli.analysis.shapes import largest_displacement
+from beamcli.analysis.vibration import Modes
+from beamcli.case import loads
+from beamcli.case.formula import Formula
+from beamcli.case.settings import InitialShape
+from beamcli.fem.crossing import Vehicle
+from beamcli.fem.linear import Solver
+from beamcli.fem.loading import Action
+from beamcli.fem.model import Model
+from beamcli.fem.polynomials import DERIVATIVE
+from beamcli.fem.system import System
+
+
+class Holder:
+    """Solves with the masses as good as frozen: in an instant they cannot move, while massless parts follow at once.
+
+    With μ far above every ω², (A + μM) δ = r gives δ on the massless unknowns and the acceleration μδ on the others.
+    """
+
+    def __init__(self, system: System) -> None:
+        self.system, self.massive = system, system.M.diagonal() > 0
+        self.mu = 1e18 * (system.highest_frequency**2 or 1.0)
+        forces = np.concatenate([system.dofs.forces.ravel(), system.dofs.restraint_rows, system.dofs.tie_rows])
+        self.is_force = np.zeros(system.dofs.count, bool)
+        self.is_force[forces] = True
+        self.is_rigid = self.is_force & (system.A.diagonal() == 0)
+
+    @cached_property
+    def solve(self) -> Solver:
+        return self.system.factor(self.mu * self.system.M)
+
+    def fit(self, x: np.ndarray) -> np.ndarray:
+        """The compatible state whose masses are closest to those of x."""
+        return self.solve(self.mu * (self.system.M @ x)) * ~self.is_rigid if x.any() else x
+
+    def resistance(self, x: np.ndarray) -> np.ndarray:
+        """K·u for a compatible state."""
+        return (self.system.A @ x) * ~self.is_force
+
+
+@dataclass(frozen=True)
+class Start:
+    """The loads, and y and its velocity just before t = 0, when the patterns' factors were `before`."""
+
+    kind: str
+    excitation: Excitation
+    holder: Holder
+    u: np.ndarray
+    v: np.ndarray
+    before: np.ndarray
+
+    def jumped(self, g: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """y and its velocity just after: if an offset jumps at t = 0, the masses stay behind."""
+        offsets = self.excitation.offsets
+        return self.u - self.holder.fit(offsets @ (g[0] - self.before)), self.v - self.holder.fit(offsets @ g[1])
+
+
+def kind_of(model: Model, acting: dict[Action, float]) -> str:
+    initial = model.file.analysis.initial
+    if isinstance(initial, InitialShape):
+        return "mode" if initial.mode else "shape"
+    varies = any(factor and not loadcases.is_constant(loadcases.entry_of(model, a)) for a, factor in acting.items())
+    return initial or ("static" if varies else "release")
+
+
+def _shaped(system: System, formulas: dict[str, Formula | None]) -> np.ndarray:
+    """The compatible state that follows formulas for the x and y components at the nodes."""
+    mesh, dofs, model = system.mesh, system.dofs, system.model
+    target, chosen = np.zeros(dofs.count), np.zeros(dofs.count, bool)
+    X, Y = model.position(mesh.cell_member[None], mesh.x())
+    for axis, (key, formula) in enumerate(formulas.items()):
+        if formula is None:
+            continue
+        values = formula(x=X, y=Y)
+        if not (np.abs(values) < 1e60).all():
+            raise model.case.source.error(("analysis", "initial", key), f"'{formula.text}' is not finite everywhere")
+        target[dofs.node[axis][mesh.nodes]], chosen[dofs.node[axis]] = mesh.at_ends(values), True
+        if not model.is_frame and not model.has["shear"] and not mesh.is_grid:
+            slopes = DERIVATIVE @ (values - values[0]) / mesh.cell_length
+            target[dofs.rotation], chosen[dofs.rotation] = mesh.at_ends(slopes), True
+    if not target.any():
+        return target
+    diagonal = system.A.diagonal()
+    stiffness = system.A.power(2) @ (-1 / np.where(diagonal < 0, diagonal, -np.inf))
+    weight = 1e16 * np.where(stiffness > 0, stiffness, stiffness.max()) * chosen
+    x = system.factor(sparse.diags_array(weight, format="csr") + 1e-30 * system.highest_frequency**2 * system.M)(weight * target)
+    size = np.where(np.isin(np.arange(dofs.count), dofs.rotation), model.size / 30, 1.0) * chosen
+    if np.abs((x - target) * size).max() > 1e-3 * np.abs(target * size).max():
+        key = next(key for key, formula in formulas.items() if formula is not None)
+        model.warn(("analysis", "initial", key), "does not fit the supports, which keep their places; the rest follows it")
+    return x
+
+
+def _mode(modes: Modes, initial: InitialShape) -> np.ndarray:
+    assert initial.mode is not None and initial.amplitude is not None
+    if initial.mode > len(modes.omega):
+        message = f"this model has only {len(modes.omega)} mode(s)"
+        raise modes.system.model.case.source.error(("analysis", "initial", "mode"), message)
+    return modes.vectors[initial.mode - 1] * initial.amplitude / largest_displacement(modes.fields(initial.mode - 1)).value
+
+
+def _timed(system: System, acting: dict[Action, float]) -> tuple[list[Pattern], list[tuple[Vehicle, History]]]:
+    model, groups, vehicles = system.model, defaultdict[object, dict[Action, float]](dict), []
+    for action, factor in acting.items():
+        entry = loadcases.entry_of(model, action)
+        if isinstance(entry, loads.MovingLoad) and factor:
+            vehicle = Vehicle(model, entry)
+            vehicle.forces = factor * vehicle.forces
+            vehicles.append((vehicle, history_of(model, action)))
+        elif entry.time is not None and factor:
+            groups[entry.time][action] = factor
+    return [pattern_of(system, group, history_of(model, next(iter(group)))) for group in groups.values()], vehicles
+
+
+def start_of(modes: Modes, acting: dict[Action, float]) -> Start:
+    system, model = modes.system, modes.system.model
+    kind, initial, holder = kind_of(model, acting), model.file.analysis.initial, Holder(modes.system)
+    constant = loadcases.constant(model, acting)
+    patterns, vehicles = _timed(system, acting)
+    before = [0.0] * len(patterns)
+    u, v = np.zeros((2, system.dofs.count))
+    if constant:
+        whole = pattern_of(system, constant)
+        if kind != "rest" and whole.force.any():
+            u = system.solve(whole.force)
+        staying = [whole]
+        if kind == "release":
+            staying = [pattern_of(system, {a: factor for a, factor in constant.items() if a[0] == "supports"})]
+            if model.file.analysis.second_order and model.is_frame:
+                model.warn(("analysis", "initial"), "`release` takes the constant loads away but keeps their prestress")
+            elif model.file.analysis.second_order and model.axial:
+                pushing = {action: factor for action, factor in constant.items() if action[0] == "loads"}
+                staying.append(pattern_of(system, pushing, part=lambda loading: loading.along_x(system.elements)))
+            if any(isinstance(loadcases.entry_of(model, action), loads.TemperatureLoad) for action in constant):
+                u = u + holder.fit(whole.offset - sum(pattern.offset for pattern in staying))
+        patterns += staying
+        before += [float(kind != "rest")] * len(staying)
+    if isinstance(initial, InitialShape):
+        if constant:
+            model.warn(("analysis", "initial"), "is added to the static deflection under the constant loads, which stay")
+        shape = _mode(modes, initial) if initial.mode else _shaped(system, {"ux": initial.ux, "uy": initial.uy})
+        u, v = u + shape, _shaped(system, {"vx": initial.vx, "vy": initial.vy})
+    excitation = Excitation(system, patterns, vehicles)
+    return Start(kind, excitation, holder, u * ~holder.is_rigid, v * ~holder.is_rigid, np.array(before))

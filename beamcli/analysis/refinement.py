@@ -1,0 +1,130 @@
+"""Choosing the mesh. The error of an element depends on k·h, the phase of the shortest wave across it."""
+
+from collections.abc import Callable
+from itertools import count
+from typing import TypeVar
+
+import numpy as np
+
+from beamcli.fem.elements import ZERO, Elements, Forces, SpanLoad
+from beamcli.fem.finite_difference import FINEST_USEFUL
+from beamcli.fem.mesh import Mesh, parts
+from beamcli.fem.model import Model
+from beamcli.fem.places import Places
+from beamcli.fem.system import elements_of
+
+T = TypeVar("T")
+
+MOST_ELEMENTS = 400_000
+
+
+class TooCoarse(Exception):
+    """Asks `refined` for a finer mesh where this one gives no answer worth having."""
+
+    def __init__(self, needed: np.ndarray) -> None:
+        self.needed = needed
+
+
+def order(elements: Elements, vibrating: bool) -> int:
+    """The power of h with which eigenvalues converge."""
+    if elements.mesh.is_grid or (vibrating and elements.lumped):
+        return 2
+    if elements.mesh.model.has["shear"]:
+        return 4 if len(elements.dofs.bubbles) else 2
+    return 6 if elements.dofs.bend.stop > 4 else 4
+
+
+_CONSTANT = {2: 4.0, 4: 200.0, 6: 1e4}  # the relative error is below (kh)^order / constant
+
+
+def _waves(elements: Elements, omega: float, N: np.ndarray) -> list[tuple[np.ndarray, int]]:
+    """The largest wavenumber in each element, of bending and of stretching, each with its order."""
+    mesh, p = elements.mesh, elements.mesh.properties
+    inertia = p["mass"] * omega**2
+    bedding, half = inertia + p["foundation"], np.abs(N) * p["bending"] / 2
+    bending = half + np.sqrt(half**2 + bedding * p["bending"]) + bedding * p["shear"]
+    bending = (bending + p["rotary"] * omega**2 * p["bending"]) * elements.bends
+    power = order(elements, omega > 0)
+    waves = [(bending, power)]
+    if mesh.model.is_frame and omega:
+        waves.append((inertia * p["axial"], min(power, 4) if len(elements.dofs.bubbles) else 2))
+    each = np.ones(mesh.cells)
+    return [(np.sqrt(mesh.over_elements(k2.max(axis=0) * each, np.maximum)), power) for k2, power in waves]
+
+
+def density(elements: Elements, tolerance: float, omega: float = 0.0, N: np.ndarray = ZERO) -> np.ndarray:
+    """The elements per length that each element's neighbourhood needs, up to a frequency and under axial forces."""
+    waves = _waves(elements, omega, N)
+    return np.max([k / (_CONSTANT[power] * tolerance) ** (1 / power) for k, power in waves], axis=0)
+
+
+def error_bound(elements: Elements, omega: float = 0.0, N: np.ndarray = ZERO) -> float:
+    """What `density` would promise for this mesh."""
+    waves = _waves(elements, omega, N)
+    return max(float((k * elements.mesh.h).max()) ** power / _CONSTANT[power] for k, power in waves)
+
+
+def missed_energy(elements: Elements, load: SpanLoad) -> float:
+    """Twice the energy of the response to a load that the shape functions cannot hold.
+
+    They are exact solutions, so this is the response of the clamped elements less their bubbles. Against a mode's own
+    energy it is the relative error of the eigenvalue.
+    """
+    forces = elements.clamp(load)
+    for bubble in elements.bubbles:
+        amplitude = elements.mesh.spread(elements.energy(forces, bubble))
+        forces = Forces(*(a - amplitude * b for a, b in zip(forces, bubble)))
+    return float(elements.energy(forces, forces).sum())
+
+
+def finer(elements: Elements, error: float, tolerance: float, power: int) -> np.ndarray:
+    """The density that brings an error of this order within the tolerance; none if it already is."""
+    return (error > tolerance) * min(1.2 * (error / tolerance) ** (1 / power), 30.0) / elements.mesh.h
+
+
+def rounding(mesh: Mesh, geometric: bool) -> float:
+    """The relative error that rounding leaves in an eigenvalue."""
+    n = mesh.count / len(mesh.model.lengths)
+    return float(1e-14 + 2e-16 * n + geometric * 1e-16 * n**1.75)
+
+
+def warn_if_coarse(elements: Elements, cause: str, omega: float = 0.0, N: np.ndarray = ZERO) -> None:
+    model = elements.mesh.model
+    if model.file.mesh.elements and not elements.mesh.is_grid and (bound := error_bound(elements, omega, N)) > 3e-3:
+        size = f"up to about {bound:.0e}" if bound < 0.3 else "large"
+        model.warn(("mesh", "elements"), f"is coarse for {cause}: the relative error may be {size}; leave it out")
+
+
+def refined(model: Model, solve: Callable[[Elements], tuple[T, np.ndarray | None]], at_least: int = 0) -> T:
+    """The answer on the case's mesh, or else on a mesh refined to the density that `solve` asks for.
+
+    With `at_least`, the first mesh has about that many elements.
+    """
+    if model.file.mesh.elements:
+        mesh = Mesh(model)
+        if mesh.is_grid and mesh.count > FINEST_USEFUL:
+            message = f"past {FINEST_USEFUL:,} intervals rounding overtakes the error of finite differences"
+            model.warn(("mesh", "elements"), f"{message}, so a finer grid is no better")
+        return solve(elements_of(mesh))[0]
+    _, member, start, end = parts(model)
+    divisions = np.maximum(np.ceil(at_least * (end - start) / model.lengths.sum()), 1).astype(int)
+    most = FINEST_USEFUL if model.file.mesh.element == "finite-difference" else MOST_ELEMENTS
+    most = max(most, 4 * len(member))
+    for attempt in count():
+        mesh = Mesh(model, divisions)
+        try:
+            answer, needed = solve(elements_of(mesh))
+            if needed is None or (needed * mesh.h <= 1).all():
+                return answer
+            if mesh.count > 0.9 * most or attempt > 20:
+                break
+        except TooCoarse as request:
+            needed = request.needed
+        cell = mesh.locate(Places(member, start, np.zeros(len(member), bool)))[0]
+        wanted = 1.02 * np.maximum.reduceat(needed, mesh.element[cell]) * (end - start)
+        wanted = np.minimum(wanted, 40 * divisions)  # a very coarse mesh overrates the frequencies
+        if mesh.is_grid:
+            wanted = (end - start) * max((wanted / (end - start)).max(), mesh.count / model.size)
+        divisions = np.maximum(divisions, np.ceil(wanted * min(1, most / wanted.sum())).astype(int))
+    model.warn(("mesh",), f"the tolerance is not met with {mesh.count:,} elements, where the refinement stops")
+    return answer

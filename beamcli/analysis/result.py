@@ -1,0 +1,35 @@
+"""What all results share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar
+
+from beamcli.fem.model import Model
+
+Progress = Callable[[int, int], None]
+"""Told how much of how many steps is done."""
+
+
+def no_progress(done: int, total: int) -> None:
+    """The default listener."""
+
+
+@dataclass(frozen=True)
+class Result:
+    analysis: ClassVar[str]
+    model: Model
+    elements: int
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(self.model.warnings)
+
+
+def probe_quantities(model: Model, names: tuple[str, ...]) -> dict[str, tuple[str, ...]]:
+    """Which of the quantities each probe has. A node has displacements only, and no rotation if it is a hinge."""
+    hinged = {hinge.node for hinge in model.file.hinges}
+    found = {}
+    for (name, probe), member, x in zip(model.file.probes.items(), *model.probes[:2]):
+        turns = probe.node not in hinged and not model.released[member, int(x > 0)]
+        found[name] = names if probe.node is None else tuple(n for n in names if n in ("ux", "uy", "rz" * turns))
+    return found

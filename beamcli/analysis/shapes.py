@@ -1,0 +1,34 @@
+"""Mode shapes, of vibration or of buckling, scaled and tabulated."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from beamcli.fem.extremes import Peak, find_extremes
+from beamcli.fem.fields import DISPLACEMENTS, Fields
+from beamcli.fem.stations import Diagram, stations, without_repeats
+
+
+def largest_displacement(fields: Fields) -> Peak:
+    """The peak of ux or uy with the greatest magnitude; the first along the structure among equals."""
+    extremes = find_extremes(fields.only("ux", "uy") if fields.mesh.model.is_frame else fields.only("uy"))
+    peaks = [peak for extreme in extremes.values() for peak in (extreme.min, extreme.max)]
+    top = max(abs(peak.value) for peak in peaks)
+    return min((p for p in peaks if abs(p.value) >= top * (1 - 1e-9)), key=lambda p: (p.member, p.x))
+
+
+def tabulate_shapes(modes: Iterable[Fields], count: int) -> tuple[Diagram, ...]:
+    """The shapes at common stations, each scaled so that its largest displacement is +1."""
+    kept, peaks = [], []
+    for fields in modes:
+        kept.append(fields.only(*DISPLACEMENTS[1 - fields.mesh.model.is_frame :]))
+        peaks.append(largest_displacement(kept[-1]))
+    if not kept:
+        return ()
+    mesh, names = kept[0].mesh, kept[0].names
+    extra = np.array([complex(peak.member or 0, peak.x or 0) for peak in peaks])
+    places = stations(mesh, extra, detail=count / 8 if len(mesh.model.lengths) < 25 else 1)
+    values = np.concatenate([fields.at(places) / (peak.value or 1.0) for fields, peak in zip(kept, peaks)])
+    table = without_repeats(places, map(str, range(len(values))), values)
+    rows = iter(table.values.values())
+    return tuple(Diagram(table.member, table.x, {name: next(rows) for name in names}) for _ in kept)

@@ -1,0 +1,48 @@
+"""Warnings for results that the chosen theory does not describe well."""
+
+import numpy as np
+
+from beamcli.case import profiles
+from beamcli.case.properties import Stretch
+from beamcli.fem.fields import Fields
+from beamcli.fem.model import Model
+
+_SHEAR_SHARE = 0.05
+_STEEP = 0.15  # radians; linear theory overstates a cantilever's deflection by about 0.5% here, and ever faster
+
+
+def _shear_flexibility(stretch: Stretch) -> float:
+    """1/GAₛ as far as the case tells; ν = 0.3 and a solid section where it does not."""
+    middle = (stretch.start + stretch.end) / 2
+    v = {key: float(profiles.at(value, middle)) for key, value in stretch.values.items()}
+    rigidity = v.get("G", v.get("E", 0.0) / 2.6) * v.get("shear_area", v.get("A", 0.0) * 5 / 6)
+    return 1 / rigidity if rigidity and "top" in v else 0.0
+
+
+def could_be_deep(model: Model) -> bool:
+    """Whether the theory leaves out shear and the case gives a depth to judge it by."""
+    return not model.has["shear"] and any("top" in stretch.values for stretch in model.case.stretches)
+
+
+def warn_if_deep(fields: Fields, energy: float) -> None:
+    """Compare the shear energy that Euler-Bernoulli theory leaves out with the strain energy."""
+    mesh, model = fields.mesh, fields.mesh.model
+    if energy <= 0 or mesh.is_grid or not could_be_deep(model):
+        return
+    known = {id(stretch.values): stretch for stretch in model.case.stretches if "top" in stretch.values}
+    flexibility = {key: _shear_flexibility(stretch) for key, stretch in known.items()}
+    per_cell = np.repeat([flexibility.get(id(s.values), 0.0) for s in model.case.stretches], np.diff(mesh.stretch_cells))
+    share = float(mesh.weights @ fields["V"] ** 2 @ (per_cell * mesh.cell_length)) / 2 / energy
+    if share > _SHEAR_SHARE:
+        message = f"the members are so deep that shear would add about {share:.0%} to the deflections"
+        model.warn((), f"{message}; consider `theory: timoshenko`")
+
+
+def warn_if_steep(model: Model, rotation: float) -> None:
+    if rotation > _STEEP:
+        model.warn((), f"the deflections are too large for linear theory: the slope reaches {rotation:.3g} rad")
+
+
+def warn_if_lifting(model: Model, least: float, most: float) -> None:
+    if least < -0.1 * abs(most) and least < 0:
+        model.warn((), "the foundation pulls in places (negative soil pressure); real soil would let go there")

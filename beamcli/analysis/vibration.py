@@ -1,0 +1,133 @@
+"""The natural modes of a system, and the damping that is anchored on them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from beamcli.analysis import validity
+from beamcli.case import limits
+from beamcli.fem import eigen, mechanism
+from beamcli.fem.elements import SpanLoad
+from beamcli.fem.fields import Fields, recover
+from beamcli.fem.model import Model
+from beamcli.fem.system import System
+
+_RANGE = 1e-7  # one factorisation resolves eigenvalues down to this fraction of the dominant one
+
+
+@dataclass(frozen=True)
+class Modes:
+    system: System
+    omega: np.ndarray  # rising; rigid-body modes first, with 0
+    vectors: np.ndarray  # (modes, n), orthonormal in M
+
+    @property
+    def flexible(self) -> np.ndarray:
+        return self.omega[self.omega > 0]
+
+    def fields(self, i: int) -> Fields:
+        x = self.vectors[i]
+        return recover(self.system, x, SpanLoad(), -self.omega[i] ** 2 * x)
+
+    def warn_if_deep(self) -> None:
+        if len(self.flexible) and validity.could_be_deep(self.system.model):
+            validity.warn_if_deep(self.fields(-len(self.flexible)), self.flexible[0] ** 2 / 2)
+
+
+def require_mass(model: Model) -> None:
+    if not model.has["mass"] and not any(mass.mass or mass.rotary_inertia for mass in model.file.masses):
+        message = "nothing has mass, so nothing vibrates: give a density with a section, mass_per_length, or masses"
+        raise model.case.source.error(("frame" if model.is_frame else "beam",), message)
+    if model.has["shear"] and model.has["mass"] and not model.has["rotary"]:
+        model.warn(("theory",), "the rotary inertia of the sections is left out, because it needs both 'A' and 'I'")
+    elif model.has["rotary"] and model.file.mesh.mass == "lumped":
+        model.warn(("mesh", "mass"), "lumped mass leaves out the rotary inertia of `theory: timoshenko`")
+
+
+def rigid_modes(system: System) -> np.ndarray:
+    """The rigid motions, orthonormal in M, with the translations first. One that moves no mass is refused."""
+    R, M = system.rigid_motions, system.M
+    if not len(R):
+        return R
+    inertia, mix = np.linalg.eigh(R @ (M @ R.T))
+    massless = inertia <= 1e-13 * max(inertia[-1], system.total_mass)
+    if massless.any():
+        raise mechanism.refusal(system.dofs, mix[:, massless].T @ R, "a mechanism that moves no mass")
+    if len(R) > 2 + system.model.is_frame or system.model.file.supports:
+        system.model.warn((), f"the structure is a mechanism, with zero frequency: {mechanism.describe(system.dofs, R)}")
+    R = (mix / np.sqrt(inertia)).T @ R
+    shifts = np.array([R @ (M @ system.dofs.translation(axis)) for axis in (0, 1)])
+    shifts = shifts[np.linalg.norm(shifts, axis=1) > 1e-8 * np.sqrt(system.total_mass)]
+    return np.linalg.qr(np.vstack([shifts, np.eye(len(R))]).T)[0].T @ R
+
+
+def low_shift(system: System) -> float:
+    """A value of ω² below that of the first bending mode, which makes a free structure's matrix regular."""
+    model = system.model
+    mass = system.total_mass or system.M.diagonal().sum() / model.size**2
+    return float(1 / (model.typical["bending"].max() * mass * model.size**3))
+
+
+def lowest_modes(system: System, count: int) -> Modes:
+    """Up to `count` modes. Where their frequencies span too much for one shift, the search moves up and goes on."""
+    M, dofs, model = system.M, system.dofs, system.model
+    massive = M.diagonal() > 0
+    held = [dofs.node[r.along.index(1.0), r.node] for r in dofs.restraints if not r.flexibility and 1.0 in r.along]
+    count = min(count, int(massive.sum() - massive[held].sum()))
+    if count * dofs.count > limits.MODE_VALUES:
+        message = f"{count} modes of {dofs.count:,} unknowns are past the limit of {limits.MODE_VALUES:,} values"
+        raise model.case.source.error(("analysis", "modes"), message)
+    X = rigid_modes(system)
+    squares = np.zeros(len(X))
+    shift = low_shift(system) if len(X) else 0.0
+    while len(X) < count:
+        solver, E = (system.factor(shift * M), system.E + shift * M) if shift else (system.solve, system.E)
+        theta, found = eigen.largest(solver, M, E, count - len(X), X / np.sqrt(squares + shift)[:, None])
+        if not len(X) and not len(theta):
+            break
+        dominant = 1 / (squares[0] + shift) if len(X) else theta[0]
+        found = found[theta > _RANGE * dominant]
+        found /= np.sqrt(np.einsum("kn,nk->k", found, M @ found.T))[:, None]
+        squares = np.append(squares, np.einsum("kn,nk->k", found, system.E @ found.T))
+        X = np.vstack([X, found])
+        shift = 0.01 / (_RANGE * dominant)
+        if len(X) < count and shift > 1e5 * system.highest_frequency**2:
+            break
+    order = np.argsort(squares, kind="stable")[:count]
+    return Modes(system, np.sqrt(squares[order]), X[order])
+
+
+@dataclass(frozen=True)
+class Rayleigh:
+    """C = mass·M + stiffness·K."""
+
+    mass: float = 0.0
+    stiffness: float = 0.0
+
+    def ratios(self, omega: np.ndarray) -> np.ndarray:
+        """NaN for a rigid-body mode."""
+        omega = np.where(omega > 0, omega, np.nan)
+        return (self.mass / omega + self.stiffness * omega) / 2
+
+
+def modes_for_damping(system: System) -> int:
+    damping = system.model.file.damping
+    return 0 if damping is None or damping.ratio is None else max(damping.modes or [len(system.rigid_motions) + 2])
+
+
+def rayleigh(modes: Modes) -> Rayleigh:
+    model = modes.system.model
+    damping = model.file.damping
+    if damping is None:
+        return Rayleigh()
+    if damping.ratio is None:
+        return Rayleigh(damping.mass, damping.stiffness)
+    anchors = modes.flexible[:2]
+    if damping.modes:
+        if max(damping.modes) > len(modes.omega):
+            raise model.case.source.error(("damping", "modes"), f"this model has only {len(modes.omega)} mode(s)")
+        anchors = modes.omega[np.array(damping.modes) - 1]
+    if not len(anchors) or not anchors.all():
+        raise model.case.source.error(("damping",), "a 'ratio' needs modes that deform; rigid-body modes have none")
+    a, b = float(anchors[0]), float(anchors[-1])
+    return Rayleigh(2 * damping.ratio * a * b / (a + b), 2 * damping.ratio / (a + b))
