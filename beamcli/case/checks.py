@@ -173,8 +173,6 @@ def _finite_differences(case: CaseFile, layout: _Layout) -> Iterator[Remark]:
         yield ("hinges",), refusal("hinges")
     if case.mesh.mass == "consistent" and "mass" in case.mesh.model_fields_set:
         yield ("mesh", "mass"), refusal("consistent mass")
-    if case.mesh.elements == 1:
-        yield ("mesh", "elements"), "finite differences need at least 2 intervals"
     for i, support in enumerate(case.supports):
         if support.held and support.at not in (0, case.beam.length):
             yield ("supports", i), refusal("rigid supports inside the span")

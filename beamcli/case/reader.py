@@ -224,6 +224,21 @@ def parse_case(
     return _from_tree(source, records or records_in(Path()), mistakes)
 
 
+def record_names(content: bytes, settings: Settings = ()) -> list[str]:
+    """The record files that a case refers to, as far as it can be read."""
+
+    def walk(node: Any) -> Iterator[str]:
+        if isinstance(name := _part(_part(node, "time"), "file"), str):
+            yield name
+        for child in node.values() if isinstance(node, dict) else node if isinstance(node, list) else ():
+            yield from walk(child)
+
+    try:
+        return list(dict.fromkeys(walk(parse_tree(content, "", settings)[0].tree)))
+    except InputError:
+        return []
+
+
 def read_file(path: str | PathLike[str]) -> bytes:
     try:
         return text.read_bytes(Path(path), limits.FILE_BYTES)

@@ -1,5 +1,6 @@
 """The keys at the top of a case file."""
 
+import warnings
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from beamcli.case import fields, loads, units
@@ -70,3 +71,11 @@ class CaseFile(Entry):
         if (self.beam is None) == (self.frame is None):
             return "a case has either a `beam` or a `frame`; `beam new NAME` writes a starter"
         return None
+
+
+def json_schema() -> dict[str, Any]:
+    """For editors. It knows the keys and their plain spellings; the reader itself is more forgiving."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # defaults that have no JSON form are left out
+        schema = CaseFile.model_json_schema()
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "beam case"}

@@ -22,12 +22,13 @@ class Path:
         self.reverse = np.zeros(len(self.members), bool)
         if model.file.frame is not None:
             nodes = [model.node_index[name] for name in path_nodes(model.file.frame, names) or ()]
-            self.reverse = model.ends[self.members, 0] != nodes[:-1]
+            if nodes:  # members that form no chain are simply laid end to end
+                self.reverse = model.ends[self.members, 0] != nodes[:-1]
         self.lengths = model.lengths[self.members]
         self.starts = np.cumsum(self.lengths) - self.lengths
         self.length = float(self.starts[-1] + self.lengths[-1])
-        self._order = np.full(len(model.lengths), -1)
-        self._order[self.members] = np.arange(len(self.members))
+        self.order = np.full(len(model.lengths), -1)
+        self.order[self.members] = np.arange(len(self.members))
 
     def places(self, distance: np.ndarray) -> Places:
         i = np.maximum(self.starts.searchsorted(distance, "right") - 1, 0)
@@ -36,7 +37,7 @@ class Path:
 
     def distance(self, places: Places) -> np.ndarray:
         """NaN for places off the path."""
-        i = self._order[places.member]
+        i = self.order[places.member]
         return np.where(i < 0, np.nan, self.starts[i] + np.where(self.reverse[i], self.lengths[i] - places.x, places.x))
 
 

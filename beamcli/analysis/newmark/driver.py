@@ -45,6 +45,7 @@ class NewmarkResult(Result):
     places: Places
     histories: dict[str, dict[str, np.ndarray]]
     reactions: dict[str, np.ndarray]
+    reaction_extremes: dict[str, Extreme]
     energies: dict[str, np.ndarray]
     energy_error: float
     probes: dict[str, dict[str, Extreme]]
@@ -250,6 +251,10 @@ def analyse(case: Case, progress: Progress) -> NewmarkResult:
         places=runner.places,
         histories=histories,
         reactions=dict(zip(log.reactions.names, log.forces)),
+        reaction_extremes={
+            name: extreme_in_time(row, dt, float(model.supports.x[i]), int(model.supports.member[i]))
+            for name, row, (i, _) in zip(log.reactions.names, log.forces, log.reactions.acting)
+        },
         energies=dict(zip(ENERGIES, log.energies)),
         energy_error=log.energy_error,
         probes=probes,

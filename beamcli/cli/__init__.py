@@ -1,0 +1,23 @@
+"""The `beam` command: parse, call, report, exit."""
+
+import gc
+import os
+import sys
+
+
+def main() -> None:
+    # The matrices are banded or tiny, so BLAS threads only cost start-up time and would fight the --jobs processes.
+    several = any(argument.startswith(("--jobs", "-j")) for argument in sys.argv)
+    for library in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        if several or library not in os.environ:
+            os.environ[library] = "1"
+    gc.set_threshold(100_000, 50, 100)  # imports and large files make many objects and hardly any garbage
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    from beamcli.cli.commands import app
+
+    try:
+        app(prog_name="beam")
+    finally:
+        gc.freeze()  # spares the interpreter a last collection over everything that was imported

@@ -1,0 +1,190 @@
+"""The commands and their flags. Heavy packages are imported only once a command runs."""
+
+import inspect
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from beamcli import __version__
+from beamcli.case import limits, words
+from beamcli.cli import console
+
+app = typer.Typer(
+    help="Static, modal, buckling and dynamic analysis of beams and plane frames from a YAML file.",
+    epilog="Start with: beam new demo && beam solve demo.yaml",
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+Count = Annotated[int | None, typer.Option("--n", "-n", min=1, max=limits.MODES, help="How many modes.", show_default=False)]
+Analysis = Annotated[
+    str | None,
+    typer.Option(metavar="TYPE", help="static, modal, newmark, buckling, harmonic or influence, in place of the case's."),
+]
+
+
+def _shared(
+    cases: Annotated[list[str], typer.Argument(metavar="CASE...", help="Case files, or - for standard input.")],
+    out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="A case writes into DIR/<its stem>/.")] = Path("outputs"),
+    json: Annotated[bool, typer.Option("--json", help="Print each summary as one line of JSON, and nothing else.")] = False,
+    no_plots: Annotated[bool, typer.Option("--no-plots", help="Write no PNG and no GIF.")] = False,
+    settings: Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in beam.length=8.")] = None,
+    jobs: Annotated[int, typer.Option("--jobs", "-j", min=0, max=1024, help="Processes to use; 0 for one per core.")] = 1,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")] = None,
+    watch: Annotated[bool, typer.Option("--watch", help="Run again whenever a case file is saved.")] = False,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings and errors.")] = False,
+) -> None:
+    """The flags of every command that takes cases."""
+
+
+def _on_cases(example: str) -> Callable[[Callable[..., dict[str, Any]]], None]:
+    """Register a command. Its function takes its own flags and says what to do with each case."""
+
+    def register(function: Callable[..., dict[str, Any]]) -> None:
+        shared, own = (inspect.signature(f).parameters for f in (_shared, function))
+
+        def command(**given: Any) -> None:
+            what = function(**{name: given.pop(name) for name in own})
+            from beamcli.cli import running
+
+            raise typer.Exit(running.run(running.Options(**given), **what))
+
+        parameters = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in (*own.values(), *shared.values())]
+        command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        command.__annotations__ = {p.name: p.annotation for p in parameters}
+        app.command(function.__name__, help=function.__doc__, epilog=f"Example: {example}")(command)
+
+    return register
+
+
+def _fail(message: str, status: int = 2) -> typer.Exit:
+    console.complain("error", message)
+    return typer.Exit(status)
+
+
+def _analysis(word: str | None) -> str | None:
+    from beamcli.case.settings import ANALYSES
+
+    try:
+        return word and words.choose(word, ANALYSES)
+    except ValueError as error:
+        raise _fail(f"--analysis: {error}") from None
+
+
+def _modes(count: int | None) -> tuple[tuple[str, str], ...]:
+    return (("analysis.modes", str(count)),) if count else ()
+
+
+@_on_cases('beam solve floor.yaml --set beam.length=8 --set "loads.0.qy=-5 kN/m"')
+def solve(analysis: Analysis = None) -> dict[str, Any]:
+    """Run the analysis that each case names (static by default)."""
+    return {"analysis": _analysis(analysis)}
+
+
+@_on_cases("beam modes floor.yaml --n 8")
+def modes(n: Count = None) -> dict[str, Any]:
+    """Find natural frequencies and mode shapes (five by default)."""
+    return {"analysis": "modal", "settings": _modes(n)}
+
+
+@_on_cases("beam animate floor.yaml --mode 2")
+def animate(
+    mode: Annotated[int | None, typer.Option(min=1, max=limits.MODES, metavar="K", help="Loop one mode instead.")] = None,
+) -> dict[str, Any]:
+    """Run a time history and make a GIF of it."""
+    return {"analysis": "modal" if mode else "newmark", "settings": _modes(mode), "animate": True, "mode": mode}
+
+
+@_on_cases("beam buckle column.yaml --n 2")
+def buckle(n: Count = None) -> dict[str, Any]:
+    """Find buckling load factors and shapes (three by default)."""
+    return {"analysis": "buckling", "settings": _modes(n)}
+
+
+@_on_cases("beam converge floor.yaml --analysis modal --elements 4,8,16,32 --element cubic,quartic")
+def converge(
+    elements: Annotated[str, typer.Option(metavar="MESHES", help="A range 1:999 or a list 4,8,16.")] = "2,4,8,16,32,64",
+    element: Annotated[str | None, typer.Option(metavar="KINDS", help="Any of cubic,quartic,finite-difference.")] = None,
+    analysis: Analysis = None,
+) -> dict[str, Any]:
+    """Run a case on many meshes, and find the order of convergence."""
+
+    def study() -> Any:
+        from beamcli.study import converge
+
+        counts, kinds = converge.meshes(elements), converge.methods(element) if element else []
+        return partial(converge.converge, counts, kinds)
+
+    return {"analysis": _analysis(analysis), "study": study}
+
+
+@_on_cases("beam sweep floor.yaml --vary beam.length=4,5,6 --vary loads.0.qy=-5:-20:4")
+def sweep(
+    vary: Annotated[list[str], typer.Option(metavar="KEY=VALUES", help="A list 1,2,3 or a range START:STOP:COUNT.")],
+    analysis: Analysis = None,
+) -> dict[str, Any]:
+    """Run a case under every combination of some values."""
+
+    def study() -> Any:
+        from beamcli.study import sweep
+
+        return partial(sweep.sweep, sweep.variations(vary))
+
+    return {"analysis": _analysis(analysis), "study": study}
+
+
+@_on_cases("beam check floor.yaml")
+def check() -> dict[str, Any]:
+    """Validate a case and draw its model, with the motion if it is a mechanism."""
+    return {"analysis": "check"}
+
+
+@app.command(epilog="Example: beam new shed --kind frame")
+def new(
+    name: Annotated[Path, typer.Argument(metavar="NAME", help="The file to write; .yaml is added.")],
+    kind: Annotated[str, typer.Option("--kind", "--template", "-k", help="beam, frame or dynamic.")] = "beam",
+) -> None:
+    """Write a commented starter case."""
+    from importlib.resources import files
+
+    try:
+        text = (files("beamcli.cli") / "starters" / f"{words.choose(kind, ('beam', 'frame', 'dynamic'))}.yaml").read_bytes()
+    except ValueError as error:
+        raise _fail(f"--kind: {error}") from None
+    path = name if name.suffix.lower() in (".yaml", ".yml") else Path(f"{name}.yaml")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("xb") as file:
+            file.write(text)
+    except OSError as error:
+        if path.exists():
+            raise _fail(f"{path} already exists; choose another name") from None
+        raise _fail(f"cannot write {path}: {error.strerror}", 1) from None
+    print(f"Wrote {path}. Next: beam {'animate' if b'newmark' in text else 'solve'} {path}")
+
+
+@app.command(epilog="Example: beam schema > case.schema.json")
+def schema() -> None:
+    """Print the JSON Schema of case files, for completion in editors."""
+    import json
+
+    from beamcli.case.schema import json_schema
+
+    print(json.dumps(json_schema(), indent=2))
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"beam {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False,
+) -> None:
+    """Holds the flags that stand before a command."""

@@ -1,0 +1,77 @@
+"""What the user sees: results on standard output; progress, warnings and errors on standard error."""
+
+import os
+import re
+import sys
+import time
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from beamcli.output.report import Report
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_PATIENCE = 0.4  # seconds of work before a progress bar appears
+
+
+def _plain(text: str) -> str:
+    """Without the control characters by which a name could command the terminal."""
+    return _CONTROL.sub("?", text)
+
+
+def complain(kind: str, message: str) -> None:
+    colour = sys.stderr.isatty() and not os.environ.get("NO_COLOR")
+    prefix = f"\x1b[{31 if kind == 'error' else 33}m{kind}:\x1b[0m" if colour else f"{kind}:"
+    print("\n".join(f"{prefix} {_plain(line)}" for line in message.split("\n")), file=sys.stderr, flush=True)
+
+
+def show(report: "Report") -> None:
+    if len(report) == 1 and isinstance(report[0], str):
+        print(_plain(report[0]), flush=True)
+        return
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    terminal = sys.stdout.isatty()
+    console = Console(highlight=False, width=None if terminal else 160, force_terminal=None if terminal else False)
+    with console.capture() as captured:
+        for i, item in enumerate(report):
+            if isinstance(item, str):
+                gap = "\n" * (i > 0 and not isinstance(report[i - 1], str))
+                console.print(Text(gap + _plain(item), "bold" if i == 0 else ""), soft_wrap=True)
+                continue
+            table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 1), header_style="dim")
+            for j, name in enumerate(item.header):
+                table.add_column(Text(_plain(name)), justify="left" if j == 0 or name in ("under", "with") else "right", overflow="fold")
+            for row in item.rows:
+                table.add_row(*(Text(_plain(cell)) for cell in row))
+            console.print(Text("\n" + _plain(item.title), "bold"))
+            console.print(table)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()), flush=True)
+
+
+class ProgressBar:
+    """Appears on a terminal once the work has proved long."""
+
+    def __init__(self, wanted: bool) -> None:
+        self.wanted, self.started = wanted and sys.stderr.isatty(), time.monotonic()
+        self.bar: Any = None
+
+    def __call__(self, done: int, total: int) -> None:
+        if not self.wanted or (self.bar is None and (done >= total or time.monotonic() - self.started < _PATIENCE)):
+            return
+        if self.bar is None:
+            from rich.console import Console
+            from rich.progress import Progress
+
+            self.bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False)
+            self.task = self.bar.add_task("solving", total=total)
+            self.bar.start()
+        self.bar.update(self.task, completed=done, total=total)
+
+    def hide(self) -> None:
+        """Make room for other output; the bar comes back with the next report."""
+        if self.bar is not None:
+            self.bar.stop()
+            self.bar = None

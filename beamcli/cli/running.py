@@ -1,0 +1,124 @@
+"""Runs a command's cases and reports each as it ends."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from beamcli.analysis.result import Progress
+from beamcli.case import limits, overrides
+from beamcli.cli import console
+from beamcli.errors import BeamError, InputError
+from beamcli.output.summary import to_json
+from beamcli.study import batch
+from beamcli.study.task import Input, Outcome, Task
+from beamcli.study.workers import Workers
+
+Study = Callable[[Task, Workers, Progress], Outcome]
+
+_FULL_REPORTS = 8  # a larger batch prints one line a case
+
+
+@dataclass(frozen=True)
+class Options:
+    cases: Sequence[str]
+    out: Path
+    json: bool
+    no_plots: bool
+    settings: Sequence[str] | None
+    jobs: int
+    scheduler: str | None
+    watch: bool
+    quiet: bool
+
+
+def _inputs(options: Options) -> list[Input]:
+    settings = tuple(map(overrides.split, options.settings or ()))
+    if options.cases.count("-") > (not options.watch):
+        raise InputError("'-' reads standard input, which can be done only once and cannot be watched")
+    return [
+        Input("stdin", sys.stdin.buffer.read(limits.FILE_BYTES + 1), settings) if name == "-" else Input(name, None, settings)
+        for name in options.cases
+    ]
+
+
+def _studies(study: Study, tasks: Sequence[Task], workers: Workers, progress: Progress) -> Iterator[Outcome]:
+    for task in tasks:
+        outcome = Outcome(task.input.name)
+        with outcome.guarded():
+            outcome = study(task, workers, progress)
+        assert task.folder is not None
+        outcome.store(task.folder)
+        yield outcome
+
+
+def _report(outcome: Outcome, options: Options, bar: console.ProgressBar) -> None:
+    warnings, shown = outcome.summary.get("warnings"), options.json or not options.quiet
+    if outcome.status or warnings or (shown and sys.stdout.isatty()):
+        bar.hide()
+    for warning in warnings or ():
+        console.complain("warning", warning)
+    if outcome.status:
+        console.complain("error", outcome.summary["error"])
+    if options.json:
+        print(to_json(outcome.summary), flush=True)
+    elif shown and (outcome.report or outcome.files):
+        written = [f"Wrote {outcome.folder}{os.sep}: {', '.join(outcome.files)}"] * (len(outcome.report) != 1)
+        console.show([*outcome.report, *written])
+        if len(options.cases) > 1 and written:
+            print()
+
+
+def _run(tasks: Sequence[Task], options: Options, study: Study | None) -> int:
+    workers = Workers(options.jobs or os.cpu_count() or 1, options.scheduler)
+    bar, rows, status = console.ProgressBar(not options.quiet), [], 0
+    outcomes: Any = workers.run(tasks, bar) if study is None else _studies(study, tasks, workers, bar)
+    tabulated = len(tasks) > 1 and len(tasks) == len(options.cases)
+    try:
+        with closing(outcomes):
+            for outcome in outcomes:
+                status = max(status, outcome.status)
+                rows += [batch.batch_row(outcome)] if tabulated else []
+                _report(outcome, options, bar)
+    finally:  # also after Ctrl-C or a closed pipe, for the cases that have ended
+        bar.hide()
+        table = batch.write_table(options.out, rows) if rows else None
+    if table and not options.json and not options.quiet:
+        console.show([f"{sum(not row['status'] for row in rows)} of {len(rows)} cases solved. Wrote {table}"])
+    return status
+
+
+def run(options: Options, study: Callable[[], Study] | None = None, **what: Any) -> int:
+    """Run every case and return the exit status. `what` holds the task's fields that the command decides."""
+    try:
+        inputs, chosen = _inputs(options), study() if study else None
+        model = Task(inputs[0], plots=not options.no_plots, **what)
+        model = replace(model, full_report=len(inputs) <= _FULL_REPORTS and not options.json and not options.quiet)
+        folders = batch.folders(options.out, [source.name for source in inputs])
+        tasks = [replace(model, input=source, folder=folder) for source, folder in zip(inputs, folders)]
+        if not options.watch:
+            return _run(tasks, options, chosen)
+        from beamcli.study.watch import changes
+
+        for changed in changes(inputs):
+            _run([tasks[i] for i in changed], options, chosen)
+            if not options.quiet:
+                print("Watching for changes; Ctrl-C ends.", file=sys.stderr, flush=True)
+    except BeamError as error:
+        console.complain("error", str(error))
+        if options.json:
+            print("\n".join(to_json({"case": name, "error": str(error)}) for name in options.cases))
+        return error.exit_status
+    except KeyboardInterrupt:
+        if options.watch:
+            return 0
+        console.complain("error", "interrupted; the results of finished cases are kept")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it flushes at exit
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        console.complain("error", f"cannot go on: {error.strerror or error}")
+    return 1

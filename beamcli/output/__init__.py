@@ -1,0 +1,29 @@
+"""Results to JSON, CSV, terminal tables, plots and GIFs."""
+
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from beamcli.analysis.result import Result
+from beamcli.output import folder, tables
+from beamcli.output.summary import summarize, to_json
+
+Files = dict[str, Iterable[bytes]]
+
+
+def render(result: Result, summary: dict[str, Any], plots: bool, animate: bool = False) -> Files:
+    """The content of each file of a result. `animate` adds the GIF of a time history, or of the last mode."""
+    files: Files = dict(tables.of(result))
+    if plots:
+        from beamcli.output.plots import pictures
+
+        files |= {name: [data] for name, data in pictures(result, animate).items()}
+    return files | {"summary.json": [to_json(summary).encode() + b"\n"]}
+
+
+def save(result: Result, path: str | PathLike[str], plots: bool = True, animate: bool = False) -> list[Path]:
+    """Write a result's files into a folder, and return their paths."""
+    files = render(result, summarize(result), plots, animate)
+    folder.write(Path(path), files, result.analysis, None)
+    return [Path(path, name) for name in files]

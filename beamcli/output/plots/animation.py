@@ -1,0 +1,159 @@
+"""GIFs. The background is drawn once; each frame redraws only what moves."""
+
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import imageio.v3 as iio
+import numpy as np
+from PIL import Image
+
+from beamcli.fem.model import Model
+from beamcli.fem.places import Places
+from beamcli.output.labels import number
+from beamcli.output.plots import curves, frames, modes, symbols
+from beamcli.output.plots.sheet import BLUE, GREY, INK, ORANGE, RED, Panel, Sheet, labels_of, shortened, title_of
+from beamcli.output.plots.sketch import beam_range, broken, fit_frame
+
+if TYPE_CHECKING:
+    from beamcli.analysis.modal import ModalResult
+    from beamcli.analysis.newmark import NewmarkResult
+
+FRAMES = 120
+_MILLISECONDS = 40
+_MOST_PERIODS = 8  # more in one film would flicker, so a long run shows the stretch around its peak
+_MOST_BYTES = 2_900_000
+
+
+class _Stage:
+    """The moving structure above the history of one point."""
+
+    def __init__(self, model: Model, what: str, places: Places, ux: np.ndarray, uy: np.ndarray, scaled: bool) -> None:
+        self.model, self.places, labels = model, places, labels_of(model)
+        width, height = np.ptp(model.xy, axis=0)
+        tall = float(np.clip(430 * height / max(width, 1e-3 * height) + 70, 170, 330)) if model.is_frame else 170
+        self.sheet, (self.top, self.bottom) = Sheet.of_rows(title_of(model, what), [tall, 76], gap=30, width=560, dpi=96)
+        ax, factor = self.top.ax, 1.0
+        if model.is_frame:
+            fit_frame(self.top, model, 34)
+            factor = frames.magnification(self.top, model, float(np.hypot(ux, uy).max()), 30)
+            if scaled:
+                ax.text(0, 1, f"displacements × {number(factor)}", transform=ax.transAxes, va="bottom", color=GREY)
+        else:
+            label = labels.heading("uy", "Deflection") if scaled else "Shape"
+            self.top.graph(beam_range(model), [uy.min(), uy.max()], label, pad=0.3)
+            ax.set_xlabel(labels.heading("x"), labelpad=1)
+        sketch = frames.ghost(self.top, model)
+        base = model.position(places.member, places.x)
+        self.x, self.y = base[0] + factor * ux, base[1] + factor * uy
+        self.line = ax.plot([], [], color=BLUE, linewidth=1.2 * sketch.width, zorder=5, animated=True)[0]
+        self.masses = ax.plot([], [], "s", color=GREY, mec=INK, ms=8 * sketch.scale, mew=0.6, animated=True)[0]
+        self.hinges = ax.plot([], [], "o", color=INK, mfc="white", ms=5 * sketch.scale, animated=True)[0]
+        self.dot = ax.plot([], [], "o", color=ORANGE, ms=5, animated=True)[0]
+        self.arrows = ax.plot([], [], color=RED, linewidth=1.4, animated=True)[0]
+        self.clock = ax.text(1, 1, "", transform=ax.transAxes, ha="right", va="bottom", size=10, family="monospace", animated=True)
+        self.cursor = self.bottom.ax.plot([], [], "o-", color=ORANGE, linewidth=1, ms=5, markevery=[1], animated=True)[0]
+
+    def at(self, frame: int, places: Places) -> np.ndarray:
+        """Where places are in a frame, shape (2, m)."""
+        step = 2 * self.model.lengths.max()
+        along, wanted = self.places.member * step + self.places.x, places.member * step + places.x
+        return np.array([np.interp(wanted, along, row[frame]) for row in (self.x, self.y)])
+
+    def trace(self, t: np.ndarray, values: np.ndarray, label: str, time_label: str) -> None:
+        self.bottom.graph((0, t[-1]), values, label, pad=0.12)
+        self.bottom.ax.plot(*curves.thinned(t, values), color=INK, linewidth=0.9)
+        self.bottom.ax.set_xlabel(time_label, labelpad=1)
+
+    def film(self, times: np.ndarray, values: np.ndarray, probe: Places, clock: Callable[[float], str], axles: Any = None) -> bytes:
+        canvas, low_high = self.sheet.canvas, self.bottom.ax.get_ylim()
+        canvas.draw()
+        background = canvas.copy_from_bbox(self.sheet.figure.bbox)
+
+        def draw() -> Iterator[Image.Image]:
+            for i, (t, value) in enumerate(zip(times.tolist(), values)):
+                canvas.restore_region(background)
+                self.line.set_data(*broken(self.places.member, self.x[i], self.y[i]))
+                for marks, places in ((self.masses, self.model.masses), (self.hinges, self.model.hinges), (self.dot, probe)):
+                    marks.set_data(*self.at(i, places))
+                self.cursor.set_data([t] * 3, [low_high[0], value, low_high[1]])
+                self.clock.set_text(clock(t))
+                if axles:
+                    self.arrows.set_data(*_arrows(self.top, [(self.at(i, places), fy) for places, fy in axles(t)]).T)
+                for artist in (self.line, self.masses, self.hinges, self.dot, self.arrows, self.clock, self.cursor):
+                    artist.axes.draw_artist(artist)  # type: ignore[union-attr]
+                yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+        return _gif(list(draw()))
+
+
+def _arrows(panel: Panel, vehicles: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+    gap, lines = np.full((1, 2), np.nan), []
+    for xy, forces in vehicles:
+        for point, fy in zip(xy.T, forces):
+            lines += [np.vstack([point + line * panel.point, gap]) for line in symbols.arrow(26, np.sign(fy) * np.pi / 2, gap=2)]
+    return np.vstack([gap, *lines])
+
+
+def _gif(images: list[Image.Image]) -> bytes:
+    """One palette for all frames, so that only the changes are stored. A crowded picture gets fewer colours."""
+    samples = Image.fromarray(np.vstack([np.asarray(image) for image in images[:: max(len(images) // 3, 1)]]))
+    for colours, stride in ((64, 1), (12, 1), (8, 2), (6, 3), (6, 4)):
+        palette = samples.quantize(colours, Image.Quantize.FASTOCTREE)
+        table = np.array(palette.getpalette()).reshape(-1, 3)
+        table[table.sum(axis=1).argmax()] = 255
+        palette.putpalette(table.ravel().tolist())
+        indexed = np.array([np.asarray(image.quantize(palette=palette, dither=Image.Dither.NONE)) for image in images[::stride]])
+        options = {"duration": _MILLISECONDS * stride, "loop": 0, "optimize": False, "palette": table.astype(np.uint8).tobytes()}
+        data = iio.imwrite("<bytes>", indexed, extension=".gif", plugin="pillow", mode="P", is_batch=True, **options)
+        if len(data) <= _MOST_BYTES:
+            break
+    return bytes(data)
+
+
+def _chosen_times(result: "NewmarkResult") -> np.ndarray:
+    """Indices into the movie, evenly spaced."""
+    movie = result.movie
+    count = len(movie.t)
+    if result.period and not result.vehicles and movie.t[-1] > 1.5 * _MOST_PERIODS * result.period:
+        count = min(count, max(FRAMES, int(_MOST_PERIODS * result.period / movie.t[1])))
+    peak = int(np.hypot(movie.ux, movie.uy).max(axis=1).argmax()) * (result.initial in ("static", "rest"))
+    first = int(np.clip(peak - count // 2, 0, len(movie.t) - count))
+    return np.linspace(first, first + count - 1, FRAMES)
+
+
+def _between(rows: np.ndarray, index: np.ndarray) -> np.ndarray:
+    below = np.minimum(index.astype(int), max(len(rows) - 2, 0))
+    share = (index - below).reshape(-1, *[1] * (rows.ndim - 1))
+    return rows[below] * (1 - share) + rows[np.minimum(below + 1, len(rows) - 1)] * share
+
+
+def of_history(result: "NewmarkResult") -> bytes:
+    model, movie, labels, index = result.model, result.movie, labels_of(result.model), _chosen_times(result)
+    times, name = _between(movie.t, index), f"u{curves.main_axis(result)}"
+    stage = _Stage(model, "time history", movie.places, _between(movie.ux, index), _between(movie.uy, index), True)
+    which = int(np.argmax([np.abs(rows[name]).max() for rows in result.histories.values()]))
+    probe, rows = list(result.histories.items())[which]
+    stage.trace(result.t, rows[name], labels.heading(name, f"{name} at\n{shortened(probe, 10)}"), labels.heading("t", "time"))
+    if np.ptp(times) < 0.9 * movie.t[-1]:
+        stage.bottom.ax.axvspan(times[0], times[-1], color=ORANGE, alpha=0.12, linewidth=0)
+    decimals = max(0, 1 - int(np.floor(np.log10(times[1] - times[0] or 1))))
+
+    def axles(t: float) -> list[tuple[Places, np.ndarray]]:
+        return [vehicle.axles(np.array([vehicle.speed * t]))[1:] for vehicle in result.vehicles]
+
+    values, place = np.interp(times, result.t, rows[name]), result.places.take(np.array([which]))
+    return stage.film(times, values, place, lambda t: f"t = {t:.{decimals}f} {labels.unit('t')}", axles)
+
+
+def of_mode(result: "ModalResult") -> bytes:
+    """Two whole periods of the last mode, ending one frame before they start again."""
+    model, shape, labels = result.model, result.shapes[-1], labels_of(result.model)
+    frequency, phase = float(result.frequency[-1]), 2 * np.arange(FRAMES) / FRAMES
+    ux, uy = (np.outer(np.cos(2 * np.pi * phase), shape.values.get(name, 0 * shape.x)) for name in ("ux", "uy"))
+    places = Places(shape.member, shape.x, shape.x < 0)
+    what = modes.caption(model, len(result.shapes), frequency).replace("Mode", "mode").replace(":", ",")
+    stage = _Stage(model, what, places, ux, uy, False)
+    period, fine = 1 / (frequency or 1), np.linspace(0, 2, 241)
+    stage.trace(period * fine, np.cos(2 * np.pi * fine), "Amplitude", labels.heading("t", "time") if frequency else "cycles")
+    peak = places.take(np.array([np.maximum(ux[0], uy[0]).argmax()]))
+    return stage.film(period * phase, np.cos(2 * np.pi * phase), peak, lambda t: f"t = {t / period:.2f} T")

@@ -1,0 +1,181 @@
+"""The page: its style, panels placed in points, and labels that keep out of each other's way."""
+
+import io
+import logging
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+from PIL import Image
+
+from beamcli.fem.model import Model
+from beamcli.output.labels import Labels, number
+
+logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it announces its font cache on a first run
+
+INK, GREY, FAINT = "#1f2933", "#7b8794", "#c5ccd3"
+BLUE, RED, GREEN, ORANGE, PURPLE = "#1f66b3", "#c8372d", "#1b7f4d", "#d9820f", "#7a4fa3"
+SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, "#1597a5", "#8a6d3b", GREY)
+COLOURS = {"N": PURPLE, "V": GREEN, "M": RED, "soil_pressure": ORANGE}
+FONT = 8.5
+_WIDER_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS")
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,  # a title with $ is text
+    "text.usetex": False,
+    "font.size": FONT,
+    "axes.edgecolor": GREY,
+    "axes.linewidth": 0.7,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.unicode_minus": False,
+    "grid.color": "#e6e9ec",
+    "grid.linewidth": 0.6,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "lines.linewidth": 1.4,
+    "path.simplify_threshold": 0.3,
+    "agg.path.chunksize": 20_000,
+    **dict.fromkeys(("text.color", "axes.labelcolor", "xtick.labelcolor", "ytick.labelcolor"), INK),
+    **dict.fromkeys(("xtick.color", "ytick.color"), GREY),
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    from matplotlib.font_manager import fontManager
+
+    installed = {font.name for font in fontManager.ttflist}
+    fonts: dict[Any, Any] = {"font.family": ["DejaVu Sans", *(name for name in _WIDER_FONTS if name in installed)]}
+    with warnings.catch_warnings(), np.errstate(all="ignore"), matplotlib.rc_context(_STYLE | fonts):
+        warnings.simplefilter("ignore")  # glyphs that no installed font has, and flat axes
+        yield
+
+
+def labels_of(model: Model) -> Labels:
+    units = model.case.units
+    return Labels(units and {"length": units.length, "force": units.force}, model.is_frame)
+
+
+def title_of(model: Model, what: str) -> str:
+    return f"{shortened(model.file.title or Path(model.case.name).stem, 70)}: {what}"
+
+
+def shortened(text: str, most: int = 24) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+class Panel:
+    """Axes whose size in points is known, so that symbols and labels can be laid out without a draw."""
+
+    def __init__(self, figure: Figure, left: float, top: float, width: float, height: float) -> None:
+        W, H = figure.get_size_inches() * 72
+        self.ax = figure.add_axes((left / W, 1 - (top + height) / H, width / W, height / H))
+        self.size = np.array([width, height])
+        self.taken: list[tuple[float, float, float, float]] = []
+
+    def view(self, x: Sequence[float], y: Sequence[float]) -> None:
+        self.ax.set(xlim=x, ylim=y)
+        self.origin = np.array([x[0], y[0]])
+        self.point = np.array([x[1] - x[0], y[1] - y[0]]) / self.size
+        """The data units in one point, along x and y."""
+
+    def graph(self, x: Sequence[float], values: Any, label: str, pad: float = 0.24, ticks: bool = True) -> None:
+        """Make this a graph that holds zero and all the values."""
+        low, high = min(np.nanmin(values), 0), max(np.nanmax(values), 0)
+        margin = pad * (high - low or 1)
+        self.view(x, (low - margin, high + margin))
+        self.axes(label, ticks)
+        self.ax.axhline(0, color=GREY, linewidth=0.7)
+
+    def axes(self, label: str, ticks: bool = True) -> None:
+        """Grid, y label and plain tick numbers, with no offset or power hidden in a corner."""
+        ax = self.ax
+        ax.grid(True)
+        ax.set_axisbelow(True)
+        ax.set_ylabel(label)
+        ax.yaxis.set_label_coords(-52 / self.size[0], 0.5)
+        if ax.get_yscale() == "linear":
+            ax.yaxis.set_major_locator(MaxNLocator(max(3, int(self.size[1] / 24)), steps=[1, 2, 5, 10]))
+        for axis in (ax.xaxis, ax.yaxis):
+            axis.set_major_formatter(FuncFormatter(lambda value, _, axis=axis: _tick(value, axis)))
+            axis.set_minor_formatter(NullFormatter())
+        ax.tick_params(labelbottom=ticks)
+
+    def legend(self, handles: Sequence[Any], names: Sequence[str]) -> None:
+        """In one row above the panel, where it hides nothing."""
+        options = {"borderaxespad": 0, "borderpad": 0.1, "handlelength": 1.4, "columnspacing": 1.2}
+        names = [shortened(name, 110 // len(names)) for name in names]
+        self.ax.legend(handles, names, loc="lower right", bbox_to_anchor=(1, 1), ncols=len(names), **options)
+
+    def reserve(self, x: float, y: float, box: tuple[float, float, float, float]) -> None:
+        """Keep labels out of a box, given in points around a data point."""
+        px, py = (np.array([x, y]) - self.origin) / self.point
+        self.taken.append((px + box[0], py + box[1], px + box[2], py + box[3]))
+
+    def label(self, x: float, y: float, text: str, towards: Sequence[float] = (0, 1), colour: str = INK, gap: float = 3) -> bool:
+        """Write beside a point, as near to a direction as there is room. False if there is none."""
+        lines = text.split("\n")
+        half = np.array([0.3 * 8 * max(map(len, lines)) + 1.5, 4.8 * len(lines)])
+        anchor = (np.array([x, y]) - self.origin) / self.point
+        heading = np.arctan2(towards[1], towards[0])
+        boxes = np.array(self.taken).reshape(-1, 4)
+        for extra, turn in [(0, 0), (0, 0.8), (0, -0.8), (10, 0), (0, 1.57), (0, -1.57), (11, 0.8), (11, -0.8), (0, 3.14), (21, 0)]:
+            direction = np.array([np.cos(heading + turn), np.sin(heading + turn)])
+            centre = anchor + direction * (gap + extra) + half * np.clip(1.5 * direction, -1, 1)
+            centre = np.clip(centre, half + 1, self.size - half)
+            low, high = centre - half, centre + half
+            if not ((boxes[:, :2] < high) & (boxes[:, 2:] > low)).all(axis=1).any():
+                self.taken.append((*low, *high))
+                backing = {"facecolor": "white", "alpha": 0.75, "pad": 0.6, "linewidth": 0}
+                where = self.origin + centre * self.point
+                self.ax.text(*where, text, ha="center", va="center", color=colour, size=8, bbox=backing, zorder=9)
+                return True
+        return False
+
+
+def _tick(value: float, axis: Any) -> str:
+    low, high = axis.get_view_interval()
+    if axis.get_scale() == "log":
+        return number(value, 3) if 1e-3 <= value < 1e5 else f"{value:.0e}".replace("e-0", "e-").replace("e+0", "e")
+    digits = 4 + int(max(np.log10(max(abs(low), abs(high)) / (abs(high - low) or 1)), 0))
+    return number(value, digits, 1e-9 * abs(high - low))
+
+
+class Sheet:
+    """A figure measured in points, filled from the top."""
+
+    LEFT, RIGHT = 70.0, 22.0
+
+    def __init__(self, title: str, width: float, height: float, dpi: int = 130) -> None:
+        self.figure = Figure((width / 72, height / 72), dpi, facecolor="white")
+        self.canvas = FigureCanvasAgg(self.figure)
+        self.width, self.height, self.top = width, height, 30.0
+        size = min(11.0, 1.6 * (width - 24) / max(len(title), 1))
+        self.figure.text(12 / width, 1 - 15 / height, title, size=size, weight="bold", va="center")
+
+    @classmethod
+    def of_rows(cls, title: str, heights: Sequence[float], gap: float = 14, width: float = 640, dpi: int = 130) -> tuple["Sheet", list[Panel]]:
+        """Panels one above the other, on one x axis."""
+        sheet = cls(title, width, 30 + sum(heights) + gap * len(heights) + 34, dpi)
+        tops = sheet.top + gap + np.cumsum([0, *heights[:-1]]) + gap * np.arange(len(heights))
+        return sheet, [sheet.panel(cls.LEFT, top, width - cls.LEFT - cls.RIGHT, h) for top, h in zip(tops, heights)]
+
+    def panel(self, left: float, top: float, width: float, height: float) -> Panel:
+        return Panel(self.figure, left, top, width, height)
+
+    def pixels(self) -> np.ndarray:
+        return np.asarray(self.canvas.buffer_rgba())[..., :3]
+
+    def png(self) -> bytes:
+        self.canvas.draw()
+        buffer = io.BytesIO()
+        Image.fromarray(self.pixels()).save(buffer, "PNG", compress_level=4)
+        return buffer.getvalue()

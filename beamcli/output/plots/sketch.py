@@ -1,0 +1,133 @@
+"""The structure on a panel: members, supports, hinges, masses and names."""
+
+import numpy as np
+from matplotlib.collections import LineCollection
+
+from beamcli.case import profiles
+from beamcli.fem.model import Model
+from beamcli.output.plots import symbols
+from beamcli.output.plots.sheet import BLUE, GREY, INK, Panel, shortened
+
+FEW = 40
+"""Up to this many members, supports or loads are named."""
+
+
+def broken(member: np.ndarray, *rows: np.ndarray) -> list[np.ndarray]:
+    """Rows of values at stations, with a NaN between members so that one line draws them all."""
+    cuts = np.flatnonzero(np.diff(member)) + 1
+    return [np.insert(np.asarray(row, float), cuts, np.nan, axis=-1) for row in rows]
+
+
+def fit_frame(panel: Panel, model: Model, margin: float = 44) -> None:
+    """Show the whole frame at true aspect, with a margin in points."""
+    low, high = model.xy.min(axis=0), model.xy.max(axis=0)
+    half = panel.size / 2 * ((high - low) / (panel.size - 2 * margin)).max()
+    panel.view(*np.transpose([(low + high) / 2 - half, (low + high) / 2 + half]))
+    panel.ax.set_axis_off()
+
+
+def beam_range(model: Model) -> tuple[float, float]:
+    return -0.05 * model.size, 1.05 * model.size
+
+
+class Sketch:
+    def __init__(self, panel: Panel, model: Model) -> None:
+        self.panel, self.ax, self.model = panel, panel.ax, model
+        span = np.median(model.lengths) if model.is_frame else model.size / max(len(model.file.supports) - 1, 1)
+        self.room = float(span / panel.point[0])
+        """A typical member or span, in points."""
+        self.scale = float(np.clip(self.room / 45, 0.2, 1))
+        self.width = float(np.clip(self.room / 25, 0.45, 2.0))
+
+    def draw(self, placed: list[tuple[np.ndarray, symbols.Lines]], colour: str, width: float, order: int = 4) -> None:
+        lines = [xy + line * self.scale * self.panel.point for xy, group in placed for line in group]
+        self.ax.add_collection(LineCollection(lines, colors=colour, linewidths=width * self.scale**0.5, zorder=order), False)
+        for xy, group in placed[: 5 * FEW]:
+            if group:
+                points = np.concatenate(group) * self.scale
+                self.panel.reserve(*xy, (*points.min(axis=0), *points.max(axis=0)))
+
+    def members(self, colour: str = INK, weight: float = 1.0, dashed: bool = False) -> None:
+        model = self.model
+        widths = np.where(model.is_bar, 0.65, 1.0) * self.width * weight
+        style = (0, (4, 3)) if dashed and self.room > 30 else "solid"
+        self.ax.add_collection(LineCollection(model.xy[model.ends], colors=colour, linewidths=widths, linestyles=style, zorder=3), False)
+
+    def depth(self) -> None:
+        """On a beam whose stiffness changes, a band as deep as a rectangle of that stiffness would be."""
+        stretches = self.model.case.stretches
+        x = [np.linspace(s.start, s.end, 25) for s in stretches]
+        EI = np.concatenate([profiles.at(s.values["EI"], at) + 0 * at for s, at in zip(stretches, x)])
+        if np.ptp(EI) > 1e-9 * EI.max():
+            half = 6 * (EI / EI.max()) ** (1 / 3) * self.panel.point[1]
+            self.ax.fill_between(np.concatenate(x), -half, half, color="#d5dae0", linewidth=0, zorder=2)
+
+    def _outward(self, member: int, x: float) -> float | None:
+        model = self.model
+        if 0 < x < model.lengths[member]:
+            return None
+        node = model.ends[member, int(x > 0)]
+        away = model.direction[:, model.ends[:, 1] == node].sum(axis=1) - model.direction[:, model.ends[:, 0] == node].sum(axis=1)
+        if np.hypot(*away) < 0.3:
+            return None
+        angle = float(np.arctan2(away[1], away[0]))
+        return angle if (model.ends == node).sum() == 1 else round(angle / (np.pi / 2)) * np.pi / 2
+
+    def supports(self, colour: str = INK) -> None:
+        model = self.model
+        places = zip(model.file.supports, model.position(*model.supports[:2]).T, *model.supports[:2])
+        self.draw([(xy, symbols.support(entry, self._outward(m, x))) for entry, xy, m, x in places], colour, 0.9)
+        for s in model.case.stretches:
+            if s.values.get("foundation", 0):
+                x = np.linspace(s.start, s.end, max(2, int((s.end - s.start) / self.panel.point[0] / 7)))
+                c, sine = model.direction[:, s.member]
+                coil = symbols.turned([np.array([(0, 0), (2, -2), (-2, -4), (2, -6), (0, -8), (-3.5, -8), (3.5, -8)])], np.arctan2(sine, c) + np.pi * (c < 0))
+                lines = [xy + coil[0] * self.panel.point for xy in model.position(np.full(len(x), s.member), x).T]
+                self.ax.add_collection(LineCollection(lines, colors=GREY, linewidths=0.6, zorder=2), False)
+
+    def joints(self) -> None:
+        """Hinges, released ends and point masses."""
+        model, inset = self.model, 6 * self.scale * self.panel.point[0]
+        member, end = np.nonzero(model.released)
+        all_free = np.bincount(model.ends[~model.released], minlength=len(model.xy)) == 0
+        shift = np.where(all_free[model.ends[member, end]], 0, inset)
+        xy = model.position(member, np.where(end, model.lengths[member] - shift, shift))
+        xy = np.concatenate([xy, model.position(*model.hinges[:2])], axis=1)
+        self.ax.plot(*xy, "o", color=INK, mfc="white", ms=5 * self.scale, mew=self.scale, zorder=6)
+        springs = [hinge.kr > 0 for hinge in model.file.hinges]
+        self.draw([(xy, [symbols.spiral()]) for xy in model.position(*model.hinges[:2]).T[springs]], INK, 0.7)
+        self.ax.plot(*model.position(*model.masses[:2]), "s", color=GREY, mec=INK, ms=8 * self.scale, mew=0.6, zorder=5)
+
+    def names(self) -> None:
+        model = self.model
+        if len(model.lengths) <= FEW and model.is_frame:
+            centre = model.xy.mean(axis=0)
+            for name, xy in zip(model.node_names, model.xy):
+                self.panel.label(*xy, shortened(name, 12), xy - centre + 1e-9, INK, 5)
+            middles = model.xy[model.ends].mean(axis=1)
+            for name, xy, (c, s) in zip(model.member_names, middles, model.direction.T):
+                side = np.array([-s, c]) * (1 if np.dot([-s, c], centre - xy) > 1e-9 or (abs(s) < 0.1) * c < 0 else -1)
+                self.panel.label(*xy, shortened(name, 12), (0, -1) if abs(s) < 0.1 else side, GREY)
+
+    def probes(self) -> None:
+        xy = self.model.position(*self.model.probes[:2])
+        self.ax.plot(*xy, "D", color=BLUE, ms=3.5, zorder=7)
+        for name, point in zip(list(self.model.file.probes)[:12], xy.T):
+            self.panel.label(*point, shortened(name, 14), (0.3, -1), BLUE, 5)
+
+
+def beam_sketch(panel: Panel, model: Model, below: float) -> Sketch:
+    """The beam on its supports, `below` points above the panel's bottom."""
+    panel.view(beam_range(model), (-below, panel.size[1] - below))
+    panel.ax.set_axis_off()
+    return structure(panel, model)
+
+
+def structure(panel: Panel, model: Model) -> Sketch:
+    sketch = Sketch(panel, model)
+    if not model.is_frame:
+        sketch.depth()
+    sketch.members()
+    sketch.supports()
+    sketch.joints()
+    return sketch

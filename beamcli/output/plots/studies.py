@@ -1,0 +1,68 @@
+"""Pictures of many runs: convergence with the mesh, and sweeps."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from beamcli.output.labels import Labels, number
+from beamcli.output.plots.sheet import SERIES, Sheet, shortened, styled
+
+_ROUNDING = 1e-16
+
+
+def convergence(title: str, what: str, methods: Mapping[str, tuple[np.ndarray, np.ndarray, float | None]]) -> bytes:
+    """For each method its element counts, relative errors and observed order."""
+    with styled():
+        sheet, (panel,) = Sheet.of_rows(f"{shortened(title, 60)}: convergence", [290], gap=18)
+        lines, names = [], []
+        for (name, (counts, errors, order)), colour in zip(methods.items(), SERIES):
+            style = "o-" if len(counts) <= 40 else "."
+            lines += panel.ax.loglog(counts, np.maximum(errors, _ROUNDING), style, color=colour, ms=4 if len(counts) <= 40 else 2.5)
+            exact = len(errors) > 1 and errors.max() < 1e-10
+            names.append(f"{name}, order {number(order, 3)}" if order else f"{name}, exact to rounding" if exact else name)
+        low, high = panel.ax.get_ylim()
+        panel.ax.set_ylim(min(low, high / 30), high)
+        panel.axes(f"Relative error of the {what}")
+        counts = np.unique(np.concatenate([counts for counts, _, _ in methods.values()]))
+        if counts[-1] < 100 * counts[0]:
+            panel.ax.set_xticks(counts if len(counts) <= 10 else np.unique(np.geomspace(counts[0], counts[-1], 7).round()))
+        panel.ax.set_xlabel("elements")
+        panel.legend(lines, names)
+        return sheet.png()
+
+
+def sweep(title: str, labels: Labels, keys: Sequence[str], rows: Sequence[Mapping[str, Any]], columns: Mapping[str, str]) -> bytes:
+    """Each of the `columns` (name: its quantity) over the key with the most values, one curve for each rest."""
+    across = max(keys, key=lambda key: len({row[key] for row in rows}))
+    others = [key for key in keys if key != across]
+    values = list(dict.fromkeys(row[across] for row in rows))
+    parts = [str(value).partition(" ") for value in values]
+    try:
+        unit, x = "".join({unit for _, _, unit in parts}), [float(size) for size, _, _ in parts]
+        numeric = len({unit for _, _, unit in parts}) == 1
+    except ValueError:
+        numeric = False
+    place = dict(zip(values, x if numeric else map(float, range(len(values)))))
+    groups: dict[tuple[Any, ...], list[Mapping[str, Any]]] = {}
+    for row in sorted(rows, key=lambda row: place[row[across]]):
+        groups.setdefault(tuple(row[key] for key in others), []).append(row)
+    with styled():
+        sheet, panels = Sheet.of_rows(f"{shortened(title, 60)}: sweep", [140] * len(columns), gap=18)
+        from matplotlib import colormaps
+
+        colours = SERIES if len(groups) <= 6 else colormaps["viridis"](np.linspace(0, 0.9, len(groups)))
+        for panel, (column, quantity) in zip(panels, columns.items()):
+            lines = [
+                panel.ax.plot([place[r[across]] for r in group], [r.get(column, np.nan) for r in group], "o-", color=colour, ms=3.5)[0]
+                for group, colour in zip(groups.values(), colours)
+            ]
+            panel.axes(labels.heading(quantity, column), ticks=panel is panels[-1])
+            if not numeric:
+                panel.ax.set_xticks(range(len(values)), [shortened(str(value), max(4, 100 // len(values))) for value in values])
+            if others and panel is panels[0]:
+                shown = np.unique(np.linspace(0, len(groups) - 1, 6 if len(others) == 1 else 4).round().astype(int))
+                names = [", ".join(f"{k.rpartition('.')[2]} = {number(v) if isinstance(v, float) else v}" for k, v in zip(others, rest)) for rest in groups]
+                panel.legend([lines[i] for i in shown], [names[i] for i in shown])
+        panels[-1].ax.set_xlabel(across + (f" ({unit})" if numeric and unit else ""))
+        return sheet.png()

@@ -1,0 +1,1 @@
+"""Many runs: batches, sweeps and convergence studies."""

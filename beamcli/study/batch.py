@@ -1,0 +1,43 @@
+"""Several cases in one call: a folder for each, and one table of them all."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from beamcli.output import folder, tables
+from beamcli.output.summary import key_results
+from beamcli.study.task import Outcome
+
+TABLE = "batch.csv"
+
+
+def folders(out: Path, names: Sequence[str]) -> list[Path]:
+    """One folder per case, named after its stem. Stems that repeat, in any letter case, are numbered."""
+    stems = [stem if (stem := Path(name).stem).strip(". ") else "case" for name in names]
+    reserved, used, found = {stem.casefold() for stem in stems}, {TABLE}, []
+    counts: dict[str, int] = {}
+    for stem in stems:
+        name, key = stem, stem.casefold()
+        while name.casefold() in used or (name != stem and name.casefold() in reserved):
+            counts[key] = counts.get(key, 1) + 1
+            name = f"{stem}-{counts[key]}"
+        used.add(name.casefold())
+        found.append(out / name)
+    return found
+
+
+def row(outcome: Outcome) -> dict[str, Any]:
+    """What a table of runs says of one."""
+    summary = outcome.summary
+    state = {"status": outcome.status, "error": " ".join(summary.get("error", "").split("\n")) or None}
+    return state | {"elements": summary.get("elements")} | key_results(summary)
+
+
+def batch_row(outcome: Outcome) -> dict[str, Any]:
+    place = outcome.folder and outcome.folder.name
+    return {"case": outcome.name, "folder": place, "analysis": outcome.analysis} | row(outcome)
+
+
+def write_table(out: Path, rows: Iterable[dict[str, Any]]) -> Path:
+    folder.put(out, {TABLE: tables.from_rows(list(rows))})
+    return out / TABLE

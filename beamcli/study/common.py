@@ -1,0 +1,41 @@
+"""What sweeps and convergence studies share: many runs of one case become one outcome."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from beamcli.case import limits
+from beamcli.case.schema import FORMAT
+from beamcli.errors import BeamError, InputError
+from beamcli.output.summary import Summary
+from beamcli.study.task import Outcome
+
+
+def check_size(count: int, flag: str) -> None:
+    if count > limits.RUNS:
+        raise InputError(f"{flag}: {count:,} runs are past the limit of {limits.RUNS:,}")
+
+
+def heading(name: str, study: str, runs: Sequence[Outcome]) -> Summary:
+    """The common fields of the study's summary. If no run has a result, the study fails as the worst of them did."""
+    good = [run.summary for run in runs if not run.status]
+    if not good:
+        worst = max(runs, key=lambda run: run.status)
+        error = BeamError(worst.summary["error"])
+        error.exit_status = worst.status
+        raise error
+    warnings = list(dict.fromkeys(warning for summary in good for warning in summary["warnings"]))[:10]
+    if failed := [run.summary["error"] for run in runs if run.status]:
+        warnings.append(f"{len(failed)} of {len(runs)} runs failed, the first with: {failed[0]}")
+    return {
+        "format": FORMAT,
+        "case": name,
+        "title": good[0]["title"],
+        "analysis": study,
+        "units": good[0]["units"],
+        "elements": max(summary["elements"] for summary in good),
+        "warnings": warnings,
+    }
+
+
+def title_of(summary: Summary) -> str:
+    return summary["title"] or Path(summary["case"]).stem

@@ -1,0 +1,113 @@
+"""A case under every combination of some values."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import product
+from math import isfinite, prod
+from typing import Any
+
+from beamcli.analysis.result import Progress
+from beamcli.case import overrides
+from beamcli.case.text import plain_arithmetic
+from beamcli.errors import InputError
+from beamcli.output import report, tables
+from beamcli.output.labels import Labels, number
+from beamcli.output.summary import to_json
+from beamcli.study import batch, common
+from beamcli.study.task import Outcome, Task
+from beamcli.study.workers import Workers
+
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\W\d].*|)")
+
+
+def _split(text: str, mark: str) -> list[str]:
+    """At the marks outside all brackets."""
+    parts, depth = [""], 0
+    for character in text:
+        depth += (character in "([{") - (character in ")]}")
+        if character == mark and depth <= 0:
+            parts.append("")
+        else:
+            parts[-1] += character
+    return [part.strip() for part in parts]
+
+
+def _range(setting: str, start: str, stop: str, count: str) -> list[str]:
+    if not count.isdecimal() or int(count[:18]) < 2:
+        raise InputError(f"--vary {setting}: in START:STOP:COUNT the count is a whole number of at least 2")
+    common.check_size(int(count[:18]), "--vary")
+    shares = [i / (int(count) - 1) for i in range(int(count))]
+    a, b = (_QUANTITY.fullmatch(plain_arithmetic(end)) for end in (start, stop))
+    if a and b and (a[2] == b[2] or not float(a[1]) or not float(b[1])):
+        return [f"{float(a[1]) * (1 - s) + float(b[1]) * s:.15g} {a[2] or b[2]}".strip() for s in shares]
+    return [start, *(f"({start})*{1 - s:.15g} + ({stop})*{s:.15g}" for s in shares[1:-1]), stop]
+
+
+def variations(settings: Sequence[str]) -> dict[str, list[str]]:
+    """The values of each `--vary KEY=1,2,3` or `--vary KEY=START:STOP:COUNT`."""
+    found: dict[str, list[str]] = {}
+    for setting in settings:
+        key, text = overrides.split(setting, "--vary")
+        if key in found:
+            raise InputError(f"--vary {key} is given twice")
+        found[key] = []
+        for part in _split(text, ","):
+            pieces = _split(part, ":")
+            if len(pieces) not in (1, 3) or not all(pieces):
+                raise InputError(f"--vary {setting}: write a list 1,2,3 or a range START:STOP:COUNT")
+            found[key] += pieces if len(pieces) == 1 else _range(setting, *pieces)
+    common.check_size(prod(map(len, found.values())), "--vary")
+    return found
+
+
+def _value(text: str) -> float | str:
+    try:
+        return float(text) if isfinite(float(text)) else text
+    except ValueError:
+        found = _QUANTITY.fullmatch(text)
+        return f"{found[1]} {found[2]}" if found else text
+
+
+def _main_columns(rows: Sequence[Mapping[str, Any]], keys: Sequence[str]) -> dict[str, str]:
+    """The columns to show, each with its quantity."""
+    names = [name for name in dict.fromkeys(name for row in rows for name in row) if name not in keys]
+    if modes := [name for name in names if name.startswith(("frequency.", "factor."))]:
+        return {name: name.split(".")[0] for name in modes[:3]}
+
+    def size(name: str) -> float:
+        return max(abs(row.get(name) or 0.0) for row in rows)
+
+    found = {}
+    for group in (("uy", "ux"), ("M",), ("stress_top", "stress_bottom")):
+        own = {name: q for name in names for q in group if re.search(rf"(^|\.){q}\.(min|max|amplitude)$", name)}
+        if own and (size(best := max(own, key=size)) or not found):
+            found[best] = own[best]
+    return found or {name: "" for name in names[-1:]}
+
+
+def sweep(varied: Mapping[str, list[str]], task: Task, workers: Workers, progress: Progress) -> Outcome:
+    outcome, source = Outcome(task.input.name, analysis="sweep"), task.input.loaded()
+    plan = [tuple(zip(varied, values)) for values in product(*varied.values())]
+    inputs = [replace(source, settings=source.settings + values) for values in plan]
+    runs = list(workers.run([replace(task, input=one, files=False, folder=None) for one in inputs], progress))
+    summary = common.heading(outcome.name, "sweep", runs)
+    values = [{key: _value(text) for key, text in pairs} for pairs in plan]
+    summary["runs"] = [run.summary | {"values": own} for run, own in zip(runs, values)]
+    rows = [own | batch.row(run) for run, own in zip(runs, values)]
+    labels, columns = Labels(summary["units"]), _main_columns(rows, list(varied))
+    outcome.fingerprint = source.fingerprint()
+    outcome.files = {"sweep.csv": tables.from_rows(rows)}
+    if task.plots:
+        from beamcli.output.plots import studies
+
+        outcome.files["sweep.png"] = [studies.sweep(common.title_of(summary), labels, list(varied), rows, columns)]
+    outcome.files["summary.json"] = [to_json(summary).encode() + b"\n"]
+    header = [*varied, *(labels.heading(quantity, name) for name, quantity in columns.items())]
+    lines = (
+        [text for _, text in pairs] + ["failed" if row["status"] else number(row.get(name), 5) for name in columns]
+        for pairs, row in zip(plan, rows)
+    )
+    outcome.summary = summary
+    outcome.report = [f"{common.title_of(summary)}: sweep of {len(runs):,} runs", report.table("Runs", header, lines)]
+    return outcome

@@ -1,0 +1,110 @@
+"""Where tasks run: in this process, in several, or on a Dask cluster. Outcomes always come in the order of the tasks."""
+
+import logging
+import os
+import signal
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from beamcli.analysis.result import Progress, no_progress
+from beamcli.errors import BeamError
+from beamcli.study.task import Outcome, Task, execute, packed
+
+
+def _start_worker() -> None:
+    # Ctrl-C is the parent's business. It then ends us by an exception, so that unfinished files are removed.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
+
+
+def _execute_all(tasks: Sequence[Task]) -> list[Outcome]:
+    try:
+        return [execute(task) for task in tasks]
+    except SystemExit:
+
+
+        os._exit(1)  # the pool would catch the exception and go on to the next task
+
+
+def _chunks(tasks: Sequence[Task], workers: int) -> list[Sequence[Task]]:
+    size = max(1, min(16, len(tasks) // (8 * workers)))
+    return [tasks[first : first + size] for first in range(0, len(tasks), size)]
+
+
+def _in_processes(tasks: Sequence[Task], jobs: int) -> Iterator[Outcome]:
+    import multiprocessing
+    from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
+
+    import beamcli.analysis.static  # noqa: F401  (forked workers then share the cost of importing SciPy)
+
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    before = set(multiprocessing.active_children())
+    pool, chunks = ProcessPoolExecutor(jobs, context, _start_worker), _chunks(tasks, jobs)
+    try:
+        for i, future in enumerate([pool.submit(_execute_all, chunk) for chunk in chunks]):
+            try:
+                yield from future.result()
+            except BrokenProcessPool:
+                # One process was killed, most likely for its memory. Find out which task it was, and go on.
+                lost = Outcome(chunks[i][0].input.name)
+                lost.fail(BeamError(f"{lost.name}: its process was killed, perhaps for lack of memory"))
+                rest = [task for chunk in chunks[i:] for task in chunk]
+                yield from [lost] if len(rest) == 1 else _in_processes(rest[:1], 1)
+                yield from _in_processes(rest[1:], jobs) if len(rest) > 1 else ()
+                return
+    finally:
+        for process in set(multiprocessing.active_children()) - before:
+            process.terminate()
+        pool.shutdown(cancel_futures=False)
+
+
+def _on_cluster(tasks: Sequence[Task], address: str) -> Iterator[Outcome]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise BeamError("--scheduler needs Dask; install beamcli with its `cluster` extra") from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except Exception as error:  # Dask raises many kinds for a bad address
+        raise BeamError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=60)
+        except TimeoutError:
+            raise BeamError(f"the Dask scheduler at {address} has no workers") from None
+        travelling = [packed(task) for task in tasks]
+        futures = [client.submit(execute, t, pure=False) if t.input.content is not None else None for t in travelling]
+        for task, future in zip(tasks, futures):
+            try:
+                outcome = execute(task) if future is None else future.result()
+            except Exception as error:  # a worker that died, or that lacks beamcli
+                outcome = Outcome(task.input.name)
+                outcome.fail(BeamError(f"{outcome.name}: the cluster could not run it ({type(error).__name__}: {error})"))
+            if future is not None:
+                future.release()
+                if task.folder is not None:
+                    outcome.store(task.folder)
+            yield outcome
+
+
+@dataclass(frozen=True)
+class Workers:
+    jobs: int = 1
+    scheduler: str | None = None
+
+    def run(self, tasks: Sequence[Task], progress: Progress = no_progress) -> Iterator[Outcome]:
+        """The outcomes. `progress` hears of the tasks, or of the steps of a single one."""
+        if self.scheduler:
+            outcomes = _on_cluster(tasks, self.scheduler)
+        elif min(self.jobs, len(tasks)) > 1:
+            outcomes = _in_processes(tasks, min(self.jobs, len(tasks)))
+        else:
+            outcomes = (execute(task, progress if len(tasks) == 1 else no_progress) for task in tasks)
+        try:
+            for done, outcome in enumerate(outcomes, 1):
+                progress(done, len(tasks))
+                yield outcome
+        finally:
+            outcomes.close()  # type: ignore[attr-defined]
