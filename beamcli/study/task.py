@@ -14,6 +14,7 @@ from beamcli.analysis.result import Progress, no_progress
 from beamcli.case import reader
 from beamcli.errors import BeamError, InputError, MechanismError
 from beamcli.output import folder, report
+from beamcli.output.report import Report
 from beamcli.output.summary import Summary, summarize
 
 Pairs = tuple[tuple[str, str], ...]
@@ -85,7 +86,7 @@ class Outcome:
     name: str
     status: int = 0
     summary: Summary = field(default_factory=dict)
-    report: report.Report = field(default_factory=list)
+    report: Report = field(default_factory=list)
     analysis: str | None = None
     fingerprint: str | None = None
     files: output.Files = field(default_factory=dict)
