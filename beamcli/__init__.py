@@ -1,8 +1,8 @@
 """Beams and plane frames from a YAML file.
 
-    case = beamcli.load_case("cantilever.yaml")
-    result = beamcli.run(case, "modal")
-    beamcli.summarize(result)
+case = beamcli.load_case("cantilever.yaml")
+result = beamcli.run(case, "modal")
+beamcli.summarize(result)
 """
 
 from importlib import import_module

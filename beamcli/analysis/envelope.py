@@ -43,7 +43,9 @@ class _Shared:
 
 
 class _Combination:
-    def __init__(self, name: str | None, factors: dict[Action, float], state: Equilibrium, statics: Statics, shared: _Shared):
+    def __init__(
+        self, name: str | None, factors: dict[Action, float], state: Equilibrium, statics: Statics, shared: _Shared
+    ):
         self.name, self.shared, system = name, shared, state.system
         model, fixed = system.model, loadcases.constant(system.model, factors)
         patterned: dict[str | None, dict[Action, float]] = defaultdict(dict)
@@ -90,7 +92,9 @@ class _Combination:
             positions.append(position)
         return values, np.array(positions).reshape(len(positions), *values.shape)
 
-    def climb(self, places: Places, side: np.ndarray, quantity: np.ndarray, positions: np.ndarray, reach: np.ndarray) -> Any:
+    def climb(
+        self, places: Places, side: np.ndarray, quantity: np.ndarray, positions: np.ndarray, reach: np.ndarray
+    ) -> Any:
         """Move places and vehicle positions (vehicles, m) to the nearest peak of each place's quantity.
 
         The search narrows on a square grid, whose diagonals follow the ridges under the axles exactly.
@@ -144,7 +148,7 @@ def _refuse_if_nonlinear(system: System, action: Action) -> None:
     """Superposition holds in second order only for loads that leave the axial forces alone."""
     model = system.model
     changes_N = model.is_frame or any(s.angle for s in model.file.supports)
-    if model.file.analysis.second_order and (changes_N or getattr(model.file.loads[action[1]], "qx", 0)):
+    if model.file.analysis.second_order and (changes_N or getattr(model.file.loads[action[1]], "qx", None)):
         message = "this load changes the axial forces, so with `second_order` its envelope cannot be superposed"
         raise model.case.source.error(action, f"{message}; write its governing positions as combinations")
 
@@ -159,7 +163,9 @@ def _summits(score: np.ndarray, places: Places) -> list[tuple[int, int, int, int
             continue
         rise = np.diff(np.maximum(row, -1e300), axis=1)
         rise[:, apart] = 0
-        summit = np.pad(rise >= 0, ((0, 0), (1, 0)), constant_values=True) & np.pad(rise <= 0, ((0, 0), (0, 1)), constant_values=True)
+        summit = np.pad(rise >= 0, ((0, 0), (1, 0)), constant_values=True) & np.pad(
+            rise <= 0, ((0, 0), (0, 1)), constant_values=True
+        )
         scale = np.abs(row[np.isfinite(row)]).max()
         combination, place = np.nonzero(summit & (row >= top - 0.02 * scale))
         order = np.argsort(-np.round(row[combination, place] / (scale or 1.0), 11), kind="stable")[:6]
@@ -195,7 +201,7 @@ def _reactions(combinations: list[_Combination]) -> list[dict[str, Extreme]]:
         return []
     worst = [combination.worst(combination.target(None)) for combination in combinations]
     governing = (SIGNS * np.array([values for values, _ in worst])).argmax(axis=0)
-    acts = combinations[0].target(None).gauge.weights.any(axis=0)
+    acts = np.abs(combinations[0].target(None).gauge.weights).sum(axis=0)
 
     def peak(side: int, axis: int, i: int) -> Peak:
         c, one = governing[side, axis, i], np.array([i])

@@ -94,7 +94,7 @@ def _second_order(first: Equilibrium, name: str) -> Equilibrium:
             return state
         N = state.axial_force
     raise NoAnswerError(
-        f"{name} so close to buckling (first-order factor {critical:.6g}) that the second-order solution does not settle"
+        f"{name} so close to buckling (first-order factor {critical:.6g}) that the solution does not settle"
     )
 
 

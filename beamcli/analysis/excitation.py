@@ -53,7 +53,7 @@ def pattern_of(
 ) -> Pattern:
     """The pattern of some actions, or of a `part` of their loading."""
     model, loader = system.model, Loader(system.elements)
-    imposed, forces, ground = {}, {}, np.zeros(2)
+    imposed, forces, ground = dict[Action, float](), dict[Action, float](), np.zeros(2)
     for action, factor in factors.items():
         entry = loadcases.entry_of(model, action)
         if isinstance(entry, loads.GroundLoad):

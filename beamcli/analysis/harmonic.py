@@ -151,8 +151,8 @@ def analyse(case: Case, progress: Progress) -> HarmonicResult:
     if not case.file.probes:
         along = Readings(excitation, stations(system.mesh))
         closest = [frequencies[np.abs(frequencies - f).argmin()] for f in natural]
-        sizes = [np.abs(along(respond(f))[: 1 + model.axial]).max(axis=0) for f in [*frequencies[::20], *closest]]
-        places = along.places.take(np.array([np.max(sizes, axis=0).argmax()]))
+        reach = [np.abs(along(respond(f))[: 1 + model.axial]).max(axis=0) for f in [*frequencies[::20], *closest]]
+        places = along.places.take(np.array([np.max(reach, axis=0).argmax()]))
     readings, reactions = Readings(excitation, places), Reactions(excitation)
     samples: dict[float, tuple[np.ndarray, np.ndarray]] = {}
 
@@ -177,7 +177,9 @@ def analyse(case: Case, progress: Progress) -> HarmonicResult:
     values, forces = (np.moveaxis(np.array([samples[f][part] for f in frequencies]), 0, -1) for part in (0, 1))
     wanted = probe_quantities(model, readings.names) or {"peak": readings.names}
     probes = {
-        probe: {name: row for name, row in zip(readings.names, values[:, i]) if name in names and np.isfinite(row).all()}
+        probe: {
+            name: row for name, row in zip(readings.names, values[:, i]) if name in names and np.isfinite(row).all()
+        }
         for i, (probe, names) in enumerate(wanted.items())
     }
     return HarmonicResult(

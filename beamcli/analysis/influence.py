@@ -40,7 +40,9 @@ def _lines(system: System, gauge: Gauge) -> np.ndarray:
     lines = np.zeros((rows.shape[0], P, mesh.cells))
     for i in np.flatnonzero(np.diff(rows.indptr)):
         row = np.zeros(dofs.count)
-        np.add.at(row, rows.indices[rows.indptr[i] : rows.indptr[i + 1]], rows.data[rows.indptr[i] : rows.indptr[i + 1]])
+        np.add.at(
+            row, rows.indices[rows.indptr[i] : rows.indptr[i + 1]], rows.data[rows.indptr[i] : rows.indptr[i + 1]]
+        )
         if np.isnan(row).any():
             lines[i] = np.nan
             continue
@@ -83,7 +85,7 @@ def analyse(case: Case, progress: Progress) -> InfluenceResult:
     system = refinement.refined(model, solve, at_least=min(int(tolerance**-0.5), 5000) * textbook)
     refinement.warn_if_coarse(system.elements, "the foundation or axial force", N=system.prestress)
     system.solve  # noqa: B018  (refuses a mechanism even where no line asks for a solution)
-    names, curves = quantities(model), {}
+    names, curves = quantities(model), dict[tuple[str, str], np.ndarray]()
     if case.file.probes:
         lines = _probe_lines(system)
         for i, (probe, wanted) in enumerate(probe_quantities(model, names).items()):

@@ -102,7 +102,7 @@ class Pattern:
     def loaded(self, chosen: np.ndarray, x: float) -> list[int]:
         """The spans, counted from 1, that the chosen groups stand for near x."""
         mesh = self.clamped.mesh
-        here = self.span[min(mesh.start.searchsorted(x), mesh.count - 1)]
+        here = self.span[min(int(mesh.start.searchsorted(x)), mesh.count - 1)]
         return sorted(
             int(spans[np.abs(spans - here).argmin()]) + 1
             for spans in (np.arange(group, self.spans, self.groups) for group in np.flatnonzero(chosen))
@@ -163,7 +163,9 @@ class Traffic:
         positions, _, states, (index, _, _, fy, cell, xi) = self._grid
         effects = (target.gauge.matrix(len(states)) @ states).reshape(*target.shape, -1)
         if target.places is not None and target.spot is not None:
-            place, axle, inside = self.forces.all_within(target.spot, target.places.left, self.forces.spot(cell, xi), fy)
+            place, axle, inside = self.forces.all_within(
+                target.spot, target.places.left, self.forces.spot(cell, xi), fy
+            )
             for row, values in zip(effects, inside):
                 np.add.at(row.reshape(-1), place * len(positions) + index[axle], values)
         return effects

@@ -100,4 +100,6 @@ def analyse(case: Case, progress: Progress) -> ModalResult:
     ratios = vibration.rayleigh(modes).ratios(modes.omega[:found]) if case.file.damping else None
     modes.warn_if_deep()
     shapes = tabulate_shapes(map(modes.fields, range(found)), found)
-    return ModalResult(model, system.mesh.count, modes.omega[:found], fractions, errors, ratios, system.total_mass, shapes)
+    return ModalResult(
+        model, system.mesh.count, modes.omega[:found], fractions, errors, ratios, system.total_mass, shapes
+    )

@@ -51,7 +51,7 @@ class StaticResult(Result):
 def _applied(solution: Equilibrium, span: SpanLoad) -> list[tuple[np.ndarray, ...]]:
     """Every applied force as (member, x, fx, fy, mz), in arrays."""
     mesh, dofs, model = solution.system.mesh, solution.system.dofs, solution.system.model
-    nodal, found = solution.loading.nodal, []
+    nodal, found = solution.loading.nodal, list[tuple[np.ndarray, ...]]()
     loaded = np.flatnonzero(((nodal[dofs.node[:2]] != 0) & (dofs.node[:2] >= 0)).any(axis=0))
     if len(loaded):
         owner = np.empty(mesh.node_count, int)
@@ -124,7 +124,8 @@ def describe(solution: Equilibrium) -> tuple[State, Fields]:
 
 def _load_sets(model: Model) -> dict[tuple[str, str], dict[Action, float]]:
     everything = loadcases.factors(model, None)
-    sets = {_TOTAL: everything} | {("load case", name): {} for name in checks.case_names(model.file)}
+    sets: dict[tuple[str, str], dict[Action, float]] = {_TOTAL: everything}
+    sets |= {("load case", name): {} for name in checks.case_names(model.file)}
     for action in everything:
         if (name := loadcases.entry_of(model, action).case) is not None:
             sets["load case", name][action] = 1.0
@@ -151,7 +152,9 @@ def analyse(case: Case, progress: Progress) -> StaticResult:
     def solve(elements: Elements) -> tuple[tuple[Statics, dict[tuple[str, str], Equilibrium]], np.ndarray | None]:
         statics = Statics(elements)
         solutions = {
-            key: statics.solve(loadcases.constant(model, factors), f"{key[0]} '{key[1]}' is" if key[0] else "the loads are")
+            key: statics.solve(
+                loadcases.constant(model, factors), f"{key[0]} '{key[1]}' is" if key[0] else "the loads are"
+            )
             for key, factors in sets.items()
         }
         if settings.elements:
@@ -174,7 +177,9 @@ def analyse(case: Case, progress: Progress) -> StaticResult:
     states = {}
     for done, (key, solution) in enumerate(reversed(solutions.items()), 1):
         if solution.system.prestress is not ZERO or model.has["foundation"]:
-            refinement.warn_if_coarse(solution.system.elements, "the foundation or axial force", N=solution.system.prestress)
+            refinement.warn_if_coarse(
+                solution.system.elements, "the foundation or axial force", N=solution.system.prestress
+            )
         vars(solution.system).pop("solve", None)  # on a huge mesh the factors are as large as the results
         states[key], fields = describe(solution)
         progress(done, len(solutions))
@@ -182,6 +187,10 @@ def analyse(case: Case, progress: Progress) -> StaticResult:
     validity.warn_if_deep(fields, total.strain_energy)
     validity.warn_if_steep(model, max(abs(state.extremes["rz"].largest.value) for state in states.values()))
     if model.has["foundation"]:
-        validity.warn_if_lifting(model, total.extremes["soil_pressure"].min.value, total.extremes["soil_pressure"].max.value)
-    cases, combinations = ({key[1]: states[key] for key in sets if key[0] == kind} for kind in ("load case", "combination"))
+        validity.warn_if_lifting(
+            model, total.extremes["soil_pressure"].min.value, total.extremes["soil_pressure"].max.value
+        )
+    cases, combinations = (
+        {key[1]: states[key] for key in sets if key[0] == kind} for kind in ("load case", "combination")
+    )
     return StaticResult(model, fields.mesh.count, total, cases, combinations, envelope, fields)

@@ -31,7 +31,9 @@ def warn_if_deep(fields: Fields, energy: float) -> None:
         return
     known = {id(stretch.values): stretch for stretch in model.case.stretches if "top" in stretch.values}
     flexibility = {key: _shear_flexibility(stretch) for key, stretch in known.items()}
-    per_cell = np.repeat([flexibility.get(id(s.values), 0.0) for s in model.case.stretches], np.diff(mesh.stretch_cells))
+    per_cell = np.repeat(
+        [flexibility.get(id(s.values), 0.0) for s in model.case.stretches], np.diff(mesh.stretch_cells)
+    )
     share = float(mesh.weights @ fields["V"] ** 2 @ (per_cell * mesh.cell_length)) / 2 / energy
     if share > _SHEAR_SHARE:
         message = f"the members are so deep that shear would add about {share:.0%} to the deflections"

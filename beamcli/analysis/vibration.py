@@ -27,7 +27,7 @@ class Modes:
 
     def fields(self, i: int) -> Fields:
         x = self.vectors[i]
-        return recover(self.system, x, SpanLoad(), -self.omega[i] ** 2 * x)
+        return recover(self.system, x, SpanLoad(), -(self.omega[i] ** 2) * x)
 
     def warn_if_deep(self) -> None:
         if len(self.flexible) and validity.could_be_deep(self.system.model):
@@ -54,7 +54,9 @@ def rigid_modes(system: System) -> np.ndarray:
     if massless.any():
         raise mechanism.refusal(system.dofs, mix[:, massless].T @ R, "a mechanism that moves no mass")
     if len(R) > 2 + system.model.is_frame or system.model.file.supports:
-        system.model.warn((), f"the structure is a mechanism, with zero frequency: {mechanism.describe(system.dofs, R)}")
+        system.model.warn(
+            (), f"the structure is a mechanism, with zero frequency: {mechanism.describe(system.dofs, R)}"
+        )
     R = (mix / np.sqrt(inertia)).T @ R
     shifts = np.array([R @ (M @ system.dofs.translation(axis)) for axis in (0, 1)])
     shifts = shifts[np.linalg.norm(shifts, axis=1) > 1e-8 * np.sqrt(system.total_mass)]

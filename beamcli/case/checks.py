@@ -121,7 +121,10 @@ def _stretch_load(load: loads.StretchLoad, where: KeyPath, layout: _Layout) -> I
                 if "alpha" not in stretch.values:
                     yield where, "a temperature load needs the member's thermal expansion 'alpha'"
                 if "top" not in stretch.values and load.top != load.bottom and not bar:
-                    yield where, "different 'top' and 'bottom' temperatures need the member's 'depth' or a section shape"
+                    yield (
+                        where,
+                        "different 'top' and 'bottom' temperatures need the member's 'depth' or a section shape",
+                    )
 
 
 def _loads(case: CaseFile, layout: _Layout, has_units: bool) -> Iterator[Remark]:
@@ -193,5 +196,3 @@ def mistakes(case: CaseFile, stretches: Sequence[Stretch], has_units: bool) -> I
     yield from _path(case, ("analysis", "path"), case.analysis.path)
     if case.mesh.element == "finite-difference":
         yield from _finite_differences(case, layout)
-
-

@@ -41,10 +41,15 @@ class _Resolver:
         for key in entry.model_fields_set - _NOT_VALUES:
             value = getattr(entry, key)
             level[key] = profiles.bind(value, *span)
-            if isinstance(value, Formula) and (why := profiles.fault(level[key], *span[:2], _SIGNS.get(key, "positive"))):
+            if isinstance(value, Formula) and (
+                why := profiles.fault(level[key], *span[:2], _SIGNS.get(key, "positive"))
+            ):
                 self.mistakes.append(((*path, key), f"'{value.text}' cannot serve: {why}"))
                 level[key] = 0.3
-        if "nu" in level and profiles.lowest(lift(lambda nu: (nu + 1 - 1e-9) * (0.5 - nu), level["nu"]), *span[:2])[0] < 0:
+        if (
+            "nu" in level
+            and profiles.lowest(lift(lambda nu: (nu + 1 - 1e-9) * (0.5 - nu), level["nu"]), *span[:2])[0] < 0
+        ):
             self.mistakes.append(((*path, "nu"), "Poisson's ratio lies above -1 and at most at 0.5"))
             level["nu"] = 0.3
         return level
@@ -52,7 +57,8 @@ class _Resolver:
     def section(self, entry: Properties, path: KeyPath, span: tuple[float, float, float]) -> Level:
         section, path = entry.section, (*path, "section")
         if isinstance(section, str):
-            section, path = self.case.sections[section], ("sections", section)
+            path = ("sections", section)
+            section = self.case.sections[section]
         if section is None:
             return {}
         level = self.given(section, path, span)
@@ -63,7 +69,9 @@ class _Resolver:
         if profiles.lowest(lift(lambda *s: 1.0 * shape.fits(*s), *sizes), *span[:2])[0] < 1:
             self.mistakes.append((path, f"this {section.shape} cannot exist: {shape.rule}"))
             return dict.fromkeys(Values._fields, 1.0)
-        return {name: lift(lambda *s, i=i: shape.values(*s)[i], *sizes) for i, name in enumerate(Values._fields)} | level
+        return {
+            name: lift(lambda *s, i=i: shape.values(*s)[i], *sizes) for i, name in enumerate(Values._fields)
+        } | level
 
     def level(self, entry: Properties, path: KeyPath, span: tuple[float, float, float]) -> Level:
         """What one beam, segment or member gives, itself or through its material and section."""
@@ -147,7 +155,9 @@ class _Resolver:
             values, taken = base, set[str]()
             where: KeyPath = ("beam",)
             for _, _, where, level in active:
-                if taken & level.keys() or ("EI" in taken | level.keys() and (taken | level.keys()) & {"E", "I"} and taken):
+                if taken & level.keys() or (
+                    "EI" in taken | level.keys() and (taken | level.keys()) & {"E", "I"} and taken
+                ):
                     self.mistakes.append((where, f"overlaps another segment that sets the same property at {start:g}"))
                 taken |= level.keys()
                 values = self.cover(values, level, where)

@@ -105,7 +105,9 @@ class Scope:
             return word in self.parameters or word in variables or word in FUNCTIONS or word in ("L", "pi")
 
         try:
-            term = Parser(text, lambda name: self._name(name, variables, as_mass), is_name, self.system, as_mass).parse()
+            term = Parser(
+                text, lambda name: self._name(name, variables, as_mass), is_name, self.system, as_mass
+            ).parse()
         except AlreadyReported:
             raise
         except RecursionError:

@@ -41,9 +41,9 @@ class SectionValues(Entry):
 class Section(SectionValues):
     """A shape with its dimensions, or the section's values."""
 
-    shape: (
-        Annotated[Literal["rectangle", "circle", "pipe", "box", "i", "channel", "tee"], keyword(*SHAPES)] | None
-    ) = None
+    shape: Annotated[Literal["rectangle", "circle", "pipe", "box", "i", "channel", "tee"], keyword(*SHAPES)] | None = (
+        None
+    )
     width: Size | None = None
     height: Size | None = None
     diameter: Size | None = None
@@ -221,7 +221,7 @@ class Support(Place):
                 return f"'{idle[0]}' would do nothing, because {direction} is held; use `type: spring` or `hold`"
             if direction in given and direction not in self.held and not (self.angle and direction == "ux"):
                 return f"'{direction}' prescribes a direction that this support does not hold"
-        if idle := sorted(given & {"time", "case"}) if not given & set(DIRECTIONS) else None:
+        if not given & set(DIRECTIONS) and (idle := sorted(given & {"time", "case"})):
             return f"'{idle[0]}' applies to a prescribed ux, uy or rz, and none is given"
         return super().problem(scope)
 

@@ -72,7 +72,7 @@ def _size(node: Any) -> int:
 def _split_number(before: Any, after: Any) -> bool:
     """Whether two scalars were typed as digits, a comma and digits, with no space."""
     return (
-        type(before) is type(after) is yaml.ScalarEvent
+        all(type(event) is yaml.ScalarEvent for event in (before, after))
         and not (before.style or after.style)
         and before.end_mark.index + 1 == after.start_mark.index
         and before.value[-1:].isdigit()

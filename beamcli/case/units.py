@@ -1,4 +1,4 @@
-"""Units as engineers write them, and the consistent system of a case. Pint is loaded by the first unit that needs it."""
+"""Units as engineers write them, and the consistent system of a case. Pint is loaded on first need."""
 
 import math
 import re

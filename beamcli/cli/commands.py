@@ -20,21 +20,35 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-Count = Annotated[int | None, typer.Option("--n", "-n", min=1, max=limits.MODES, help="How many modes.", show_default=False)]
+Count = Annotated[
+    int | None, typer.Option("--n", "-n", min=1, max=limits.MODES, help="How many modes.", show_default=False)
+]
 Analysis = Annotated[
     str | None,
-    typer.Option(metavar="TYPE", help="static, modal, newmark, buckling, harmonic or influence, in place of the case's."),
+    typer.Option(
+        metavar="TYPE", help="static, modal, newmark, buckling, harmonic or influence, in place of the case's."
+    ),
 ]
 
 
 def _shared(
     cases: Annotated[list[str], typer.Argument(metavar="CASE...", help="Case files, or - for standard input.")],
-    out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="A case writes into DIR/<its stem>/.")] = Path("outputs"),
-    json: Annotated[bool, typer.Option("--json", help="Print each summary as one line of JSON, and nothing else.")] = False,
+    out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="A case writes into DIR/<its stem>/.")] = Path(
+        "outputs"
+    ),
+    json: Annotated[
+        bool, typer.Option("--json", help="Print each summary as one line of JSON, and nothing else.")
+    ] = False,
     no_plots: Annotated[bool, typer.Option("--no-plots", help="Write no PNG and no GIF.")] = False,
-    settings: Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in beam.length=8.")] = None,
-    jobs: Annotated[int, typer.Option("--jobs", "-j", min=0, max=1024, help="Processes to use; 0 for one per core.")] = 1,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")] = None,
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in beam.length=8.")
+    ] = None,
+    jobs: Annotated[
+        int, typer.Option("--jobs", "-j", min=0, max=1024, help="Processes to use; 0 for one per core.")
+    ] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+    ] = None,
     watch: Annotated[bool, typer.Option("--watch", help="Run again whenever a case file is saved.")] = False,
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings and errors.")] = False,
 ) -> None:
@@ -93,7 +107,9 @@ def modes(n: Count = None) -> dict[str, Any]:
 
 @_on_cases("beam animate floor.yaml --mode 2")
 def animate(
-    mode: Annotated[int | None, typer.Option(min=1, max=limits.MODES, metavar="K", help="Loop one mode instead.")] = None,
+    mode: Annotated[
+        int | None, typer.Option(min=1, max=limits.MODES, metavar="K", help="Loop one mode instead.")
+    ] = None,
 ) -> dict[str, Any]:
     """Run a time history and make a GIF of it."""
     return {"analysis": "modal" if mode else "newmark", "settings": _modes(mode), "animate": True, "mode": mode}
@@ -108,7 +124,9 @@ def buckle(n: Count = None) -> dict[str, Any]:
 @_on_cases("beam converge floor.yaml --analysis modal --elements 4,8,16,32 --element cubic,quartic")
 def converge(
     elements: Annotated[str, typer.Option(metavar="MESHES", help="A range 1:999 or a list 4,8,16.")] = "2,4,8,16,32,64",
-    element: Annotated[str | None, typer.Option(metavar="KINDS", help="Any of cubic,quartic,finite-difference.")] = None,
+    element: Annotated[
+        str | None, typer.Option(metavar="KINDS", help="Any of cubic,quartic,finite-difference.")
+    ] = None,
     analysis: Analysis = None,
 ) -> dict[str, Any]:
     """Run a case on many meshes, and find the order of convergence."""
@@ -152,7 +170,9 @@ def new(
     from importlib.resources import files
 
     try:
-        text = (files("beamcli.cli") / "starters" / f"{words.choose(kind, ('beam', 'frame', 'dynamic'))}.yaml").read_bytes()
+        text = (
+            files("beamcli.cli") / "starters" / f"{words.choose(kind, ('beam', 'frame', 'dynamic'))}.yaml"
+        ).read_bytes()
     except ValueError as error:
         raise _fail(f"--kind: {error}") from None
     path = name if name.suffix.lower() in (".yaml", ".yml") else Path(f"{name}.yaml")
@@ -185,6 +205,8 @@ def _version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
-    version: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
 ) -> None:
     """Holds the flags that stand before a command."""

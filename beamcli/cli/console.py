@@ -43,7 +43,11 @@ def show(report: "Report") -> None:
                 continue
             table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 1), header_style="dim")
             for j, name in enumerate(item.header):
-                table.add_column(Text(_plain(name)), justify="left" if j == 0 or name in ("under", "with") else "right", overflow="fold")
+                table.add_column(
+                    Text(_plain(name)),
+                    justify="left" if j == 0 or name in ("under", "with") else "right",
+                    overflow="fold",
+                )
             for row in item.rows:
                 table.add_row(*(Text(_plain(cell)) for cell in row))
             console.print(Text("\n" + _plain(item.title), "bold"))
@@ -65,7 +69,9 @@ class ProgressBar:
             from rich.console import Console
             from rich.progress import Progress
 
-            self.bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False)
+            self.bar = Progress(
+                console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False
+            )
             self.task = self.bar.add_task("solving", total=total)
             self.bar.start()
         self.bar.update(self.task, completed=done, total=total)

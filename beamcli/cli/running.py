@@ -40,7 +40,9 @@ def _inputs(options: Options) -> list[Input]:
     if options.cases.count("-") > (not options.watch):
         raise InputError("'-' reads standard input, which can be done only once and cannot be watched")
     return [
-        Input("stdin", sys.stdin.buffer.read(limits.FILE_BYTES + 1), settings) if name == "-" else Input(name, None, settings)
+        Input("stdin", sys.stdin.buffer.read(limits.FILE_BYTES + 1), settings)
+        if name == "-"
+        else Input(name, None, settings)
         for name in options.cases
     ]
 

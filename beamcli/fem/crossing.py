@@ -126,7 +126,9 @@ class PointForces:
         Q0, M0, N0 = load.shapes * np.array([-c, c, s]) * fy
         py, px, gap = passed * c * fy, passed * s * fy, at.r - load.r
         # Past the force acts the unloaded solution with M = r - ξ, less its rigid continuation from ξ.
-        theta_at, w_at, theta_load, w_load = (k[i + 2] - load.r * k[i] for k in (at.kernel, load.kernel) for i in (0, 1))
+        theta_at, w_at, theta_load, w_load = (
+            k[i + 2] - load.r * k[i] for k in (at.kernel, load.kernel) for i in (0, 1)
+        )
         theta = M0 * at.kernel[0] + Q0 * at.kernel[2] + py * (theta_at - theta_load)
         w = M0 * at.kernel[1] + Q0 * at.kernel[3] + py * (w_at - w_load - theta_load * gap)
         u = N0 * at.kernel[4] - px * (at.kernel[4] - load.kernel[4])

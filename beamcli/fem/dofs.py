@@ -24,7 +24,7 @@ class Restraint(NamedTuple):
 
     support: int  # -1 for the anchor of a beam that only expands
     node: int
-    along: tuple[float, float, float]  # the unit direction in (ux, uy, rz)
+    along: tuple[float, ...]  # the unit direction in (ux, uy, rz)
     flexibility: float
 
 
@@ -120,7 +120,9 @@ class Dofs:
         own[0] += extras[0]  # the first node's extras go before it, which keeps the band narrow
         extra[owners == 0] = 0
         extra = (extra + _ranks(owners)).astype(np.int32)
-        self.node = np.stack([own if axial else np.full_like(own, -1), own + axial, np.where(turns, own + axial + 1, -1)])
+        self.node = np.stack(
+            [own if axial else np.full_like(own, -1), own + axial, np.where(turns, own + axial + 1, -1)]
+        )
         """The ux, uy and rz of each node; -1 where there is none."""
         self.rotation = self.node[2][mesh.nodes]
         """The rotation of each element's two ends."""
@@ -161,7 +163,7 @@ class Dofs:
         return x
 
     def columns(self, local: np.ndarray, element: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Local rows (slots, ..., m) on these m elements as columns of x (terms, m) and their values (terms, ..., m)."""
+        """Local rows (slots, ..., m) on m elements as columns of x (terms, m) and their values (terms, ..., m)."""
         values = [local[slot] * (c[element] if isinstance(c, np.ndarray) else c) for slot, _, c in self.terms]
         return np.array([column[element] for _, column, _ in self.terms]), np.array(values)
 

@@ -111,7 +111,9 @@ class Elements:
         B = {(Q, 0): 1.0, (Q, 1): half, (Q, 2): -1.0, (Q, 3): half, (Q + 1, 1): -1.0, (Q + 1, 3): 1.0}
         return B | {(Q + 2, u): -1.0, (Q + 2, u + 1): 1.0} if self.axial else B
 
-    def on_basic(self, matrix: tuple[np.ndarray, ...], bending: np.ndarray) -> dict[tuple[int, int], np.ndarray | float]:
+    def on_basic(
+        self, matrix: tuple[np.ndarray, ...], bending: np.ndarray
+    ) -> dict[tuple[int, int], np.ndarray | float]:
         """F or its inverse as local entries, with the bending part multiplied by `bending`."""
         Q = self.dofs.basic.start
         entries: dict[tuple[int, int], np.ndarray | float]

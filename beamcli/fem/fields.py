@@ -12,7 +12,7 @@ from beamcli.fem.places import Places
 from beamcli.fem.polynomials import P
 from beamcli.fem.system import System
 
-DISPLACEMENTS = ("ux", "uy", "rz")
+DISPLACEMENTS: tuple[str, ...] = ("ux", "uy", "rz")
 STRESSES = ("stress_top", "stress_bottom")
 
 

@@ -113,7 +113,9 @@ class Loader:
                 total.add(name, cell, value)
             return
         if mz and unknowns[2] < 0:
-            raise self.dofs.no_rotation(("loads", i), "a couple", getattr(self.model.file.loads[i], "node", None) is not None)
+            raise self.dofs.no_rotation(
+                ("loads", i), "a couple", getattr(self.model.file.loads[i], "node", None) is not None
+            )
         for unknown, value in zip(unknowns, (fx, fy, mz)):
             if unknown >= 0:
                 total.nodal[unknown] += value

@@ -212,7 +212,7 @@ class Model:
         for load in self.file.loads:
             if isinstance(load, loads.StretchLoad):
                 for key in load.sizes:
-                    if isinstance(getattr(load, key), Formula) and callable(profile := self.profile(load, key)):
+                    if isinstance(getattr(load, key), Formula) and callable(size := self.profile(load, key)):
                         member, start, end = self.extent(load)
-                        found.append(member + 1j * polynomials.cuts(profile, start, end))
+                        found.append(member + 1j * polynomials.cuts(size, start, end))
         return distinct(np.concatenate(found), self.lengths)

@@ -26,7 +26,11 @@ def table(title: str, header: list[str], rows: Iterable[list[str]]) -> Table:
     """A long table keeps its first and last rows; the CSV files have them all."""
     rows = list(rows)
     if len(rows) > _MOST_ROWS:
-        rows = [*rows[: _MOST_ROWS - 4], [f"… {len(rows) - _MOST_ROWS + 2} more", *[""] * (len(header) - 1)], *rows[-2:]]
+        rows = [
+            *rows[: _MOST_ROWS - 4],
+            [f"… {len(rows) - _MOST_ROWS + 2} more", *[""] * (len(header) - 1)],
+            *rows[-2:],
+        ]
     return Table(title, header, rows)
 
 
@@ -57,7 +61,10 @@ class _Writer:
     def extremes(self, title: str, extremes: Summary, place: bool = True) -> Table:
         at = self.labels.heading("x", "at x") if place else "when"
         rows = [
-            [self.labels.heading(name), *(text for p in e.values() for text in (self.number(name, p["value"]), self.where(p, place)))]
+            [
+                self.labels.heading(name),
+                *(text for p in e.values() for text in (self.number(name, p["value"]), self.where(p, place))),
+            ]
             for name, e in extremes.items()
             if any(self.number(name, peak["value"]) != "0" for peak in e.values())
         ]
@@ -71,14 +78,16 @@ class _Writer:
                 return " to ".join(dict.fromkeys(self.number(name, peak["value"]) for peak in value.values()))
             return self.number(name, value)
 
-        rows = ([name, *(cell(key, r.get(key, 0.0)) for key in ("fx", "fy", "mz"))] for name, r in zip(names, reactions))
+        rows = (
+            [name, *(cell(key, r.get(key, 0.0)) for key in ("fx", "fy", "mz"))] for name, r in zip(names, reactions)
+        )
         return table(title, header, rows)
 
     def governing(self, extremes: Summary) -> Table:
         def cause(peak: Summary) -> str:
             parts = [peak["combination"]] if peak.get("combination") else []
-            spans = peak.get("spans")
-            for case, loaded in (spans.items() if isinstance(spans, dict) else [("", spans)] * (spans is not None)):
+            spans: Any = peak.get("spans")
+            for case, loaded in spans.items() if isinstance(spans, dict) else [("", spans)] * (spans is not None):
                 parts.append(f"{case} spans {words.listing(loaded, 6) or 'none'}".strip())
             if "position" in peak:
                 positions = peak["position"] if isinstance(peak["position"], list) else [peak["position"]]
@@ -90,7 +99,13 @@ class _Writer:
             return ", ".join(f"{n} = {self.number(n, peak['forces'][n])}" for n in shown)
 
         rows = [
-            [f"{side} {self.labels.heading(name)}", self.number(name, p["value"]), self.where(p), cause(p), others(name, p)]
+            [
+                f"{side} {self.labels.heading(name)}",
+                self.number(name, p["value"]),
+                self.where(p),
+                cause(p),
+                others(name, p),
+            ]
             for name, extreme in extremes.items()
             for side, p in extreme.items()
             if name != "rz" and self.number(name, p["value"]) != "0"
@@ -154,7 +169,9 @@ class _Writer:
         yield self.extremes("Extremes over the structure and time", s["extremes"])
         for name, extremes in list(s["probes"].items())[:4]:
             place = {key: at for key, at in extremes["uy"]["min"].items() if key != "t"}
-            yield self.extremes(f"Probe {name} ({'x = ' * ('member' not in place)}{self.where(place)})", extremes, False)
+            yield self.extremes(
+                f"Probe {name} ({'x = ' * ('member' not in place)}{self.where(place)})", extremes, False
+            )
         yield self.reactions("Reactions", self.supports(), s["reactions"])
         yield from self.damping()
         if "dynamic_amplification" in s:
@@ -167,7 +184,9 @@ class _Writer:
                 [self.labels.heading(name), number(peak["amplitude"], 5), number(peak["frequency"], 5)]
                 for name, peak in peaks.items()
             )
-            yield table(f"Peak response at {probe}", ["", "amplitude", self.labels.heading("frequency", "at frequency")], rows)
+            yield table(
+                f"Peak response at {probe}", ["", "amplitude", self.labels.heading("frequency", "at frequency")], rows
+            )
         yield from self.damping()
         resonances = [self.labels.value("frequency", f, 5) for f in self.summary["resonances"]]
         yield f"Resonances in the range: {words.listing(resonances) or 'none'}."

@@ -78,7 +78,9 @@ def _modal(result: "ModalResult") -> Summary:
             "mass_fraction": {"x": x, "y": y},
             "error_estimate": error,
         }
-        for omega, (x, y), error in zip(result.omega.tolist(), result.mass_fraction.tolist(), result.error_estimate.tolist())
+        for omega, (x, y), error in zip(
+            result.omega.tolist(), result.mass_fraction.tolist(), result.error_estimate.tolist()
+        )
     ]
     if result.damping_ratio is not None:
         modes = [mode | {"damping_ratio": _number(ratio)} for mode, ratio in zip(modes, result.damping_ratio)]
@@ -196,18 +198,26 @@ def key_results(summary: Summary) -> dict[str, float]:
                 found |= _bounds(f"{probe}.", {name: value})
     for i, reaction in enumerate(summary.get("reactions", ())[:20]):
         for name, value in reaction.items():
-            found |= _bounds(f"reactions.{i}.", {name: value}) if isinstance(value, dict) else {f"reactions.{i}.{name}": value}
+            found |= (
+                _bounds(f"reactions.{i}.", {name: value})
+                if isinstance(value, dict)
+                else {f"reactions.{i}.{name}": value}
+            )
     if "dynamic_amplification" in summary:
         found["dynamic_amplification"] = summary["dynamic_amplification"]["value"]
-    return found | {key: summary[key] for key in ("strain_energy", "total_mass", "dt", "energy_error") if key in summary}
+    return found | {
+        key: summary[key] for key in ("strain_energy", "total_mass", "dt", "energy_error") if key in summary
+    }
 
 
 def headline(summary: Summary) -> tuple[str, float] | None:
-    """The one number that stands for a result, with its name: the first omega or factor, else the largest deflection."""
+    """The name and value that stand for a result: the first omega or factor, else the largest deflection."""
     for name in ("omega", "factor"):
         if values := [mode[name] for mode in summary.get("modes", ()) if mode.get(name)]:
             return name, values[0]
-    holders = [summary.get("envelope", summary)["extremes"]] if "extremes" in summary else summary.get("probes", {}).values()
+    holders = (
+        [summary.get("envelope", summary)["extremes"]] if "extremes" in summary else summary.get("probes", {}).values()
+    )
     found = [
         (name, value)
         for holder in holders

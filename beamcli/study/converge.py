@@ -29,7 +29,11 @@ def meshes(text: str) -> list[int]:
             ends = [float(end) for end in part.split(":")]
         except ValueError:
             ends = []
-        if len(ends) not in (1, 2) or not all(1 <= end <= 1e18 and end == int(end) for end in ends) or ends[0] > ends[-1]:
+        if (
+            len(ends) not in (1, 2)
+            or not all(1 <= end <= 1e18 and end == int(end) for end in ends)
+            or ends[0] > ends[-1]
+        ):
             raise InputError(f"--elements {text}: write whole numbers, as a range 1:999 or a list 4,8,16")
         if ends[-1] > limits.ELEMENTS:
             raise InputError(f"--elements {text}: {ends[-1]:g} is past the limit of {limits.ELEMENTS:,} elements")
@@ -63,7 +67,7 @@ def _order(n: np.ndarray, values: np.ndarray) -> float | None:
 
 
 def extrapolate(n: np.ndarray, values: np.ndarray) -> tuple[float | None, float]:
-    """The observed order and Richardson's limit, from the finest three well-spaced meshes that rounding leaves apart."""
+    """The observed order and Richardson's limit, from the finest three well-spaced meshes above rounding."""
     n, values = n[np.argsort(n)].astype(float), values[np.argsort(n)]
     noise = _ROUNDING * np.abs(values).max()
     for k in range(len(n) - 1, 1, -1):
@@ -76,7 +80,9 @@ def extrapolate(n: np.ndarray, values: np.ndarray) -> tuple[float | None, float]
     return None, float(values[0] if np.ptp(values) <= noise else values[-1])
 
 
-def converge(counts: Sequence[int], elements: Sequence[str], task: Task, workers: Workers, progress: Progress) -> Outcome:
+def converge(
+    counts: Sequence[int], elements: Sequence[str], task: Task, workers: Workers, progress: Progress
+) -> Outcome:
     outcome = Outcome(task.input.name, analysis="converge")
     source = task.input.loaded()
     case, outcome.fingerprint = source.parse(task.settings), source.fingerprint()
@@ -103,7 +109,10 @@ def converge(counts: Sequence[int], elements: Sequence[str], task: Task, workers
             errors = np.abs(values - limit) / (abs(limit) or 1.0)
             for (row, value), error in zip(own, errors.tolist()):
                 row |= {"value": value, "relative_error": error}
-            curves[element], found[element] = (np.sort(n), errors[np.argsort(n)], order), {"order": order, "extrapolated": limit}
+            curves[element], found[element] = (
+                (np.sort(n), errors[np.argsort(n)], order),
+                {"order": order, "extrapolated": limit},
+            )
     summary |= {"quantity": quantity, **next(iter(found.values())), "methods": found}
     summary["runs"] = [run.summary | {"element": element} for run, (element, _) in zip(runs, plan)]
     labels = Labels(summary["units"])
@@ -114,11 +123,17 @@ def converge(counts: Sequence[int], elements: Sequence[str], task: Task, workers
 
         outcome.files["convergence.png"] = [studies.convergence(common.title_of(summary), what, curves)]
     outcome.files["summary.json"] = [to_json(summary).encode() + b"\n"]
-    lines = ([r["element"], str(r["elements"]), number(r.get("value"), 12), number(r.get("relative_error"), 2)] for r in rows)
+    lines = (
+        [r["element"], str(r["elements"]), number(r.get("value"), 12), number(r.get("relative_error"), 2)] for r in rows
+    )
     outcome.summary, outcome.report = summary, [f"{common.title_of(summary)}: convergence"]
-    outcome.report.append(report.table("Meshes", ["element", "elements", labels.heading(quantity, what), "error"], lines))
+    outcome.report.append(
+        report.table("Meshes", ["element", "elements", labels.heading(quantity, what), "error"], lines)
+    )
     for element, (_, errors, order) in curves.items():
         exact = len(errors) > 1 and errors.max() < 5 * _ROUNDING
         verdict = f"order {number(order, 3)}" if order else "every mesh is exact" if exact else "no steady order"
-        outcome.report.append(f"{element}: {verdict}; extrapolated {labels.value(quantity, found[element]['extrapolated'], 12)}.")
+        outcome.report.append(
+            f"{element}: {verdict}; extrapolated {labels.value(quantity, found[element]['extrapolated'], 12)}."
+        )
     return outcome

@@ -78,12 +78,12 @@ def _main_columns(rows: Sequence[Mapping[str, Any]], keys: Sequence[str]) -> dic
     def size(name: str) -> float:
         return max(abs(row.get(name) or 0.0) for row in rows)
 
-    found = {}
+    found: dict[str, str] = {}
     for group in (("uy", "ux"), ("M",), ("stress_top", "stress_bottom")):
         own = {name: q for name in names for q in group if re.search(rf"(^|\.){q}\.(min|max|amplitude)$", name)}
         if own and (size(best := max(own, key=size)) or not found):
             found[best] = own[best]
-    return found or {name: "" for name in names[-1:]}
+    return found or dict.fromkeys(names[-1:], "")
 
 
 def sweep(varied: Mapping[str, list[str]], task: Task, workers: Workers, progress: Progress) -> Outcome:
@@ -94,7 +94,7 @@ def sweep(varied: Mapping[str, list[str]], task: Task, workers: Workers, progres
     summary = common.heading(outcome.name, "sweep", runs)
     values = [{key: _value(text) for key, text in pairs} for pairs in plan]
     summary["runs"] = [run.summary | {"values": own} for run, own in zip(runs, values)]
-    rows = [own | batch.row(run) for run, own in zip(runs, values)]
+    rows: list[dict[str, Any]] = [own | batch.row(run) for run, own in zip(runs, values)]
     labels, columns = Labels(summary["units"]), _main_columns(rows, list(varied))
     outcome.fingerprint = source.fingerprint()
     outcome.files = {"sweep.csv": tables.from_rows(rows)}

@@ -57,7 +57,9 @@ class Input:
         return replace(self.loaded(), records=tuple((name, fetch(name)) for name in self.record_names()))
 
     def parse(self, more: Pairs = ()) -> reader.Case:
-        return reader.parse_case(self.loaded().content or b"", self.settings + more, name=self.name, records=self.read_record)
+        return reader.parse_case(
+            self.loaded().content or b"", self.settings + more, name=self.name, records=self.read_record
+        )
 
     def fingerprint(self) -> str:
         """Changes whenever anything that the case is made from does."""

@@ -1,4 +1,4 @@
-"""Where tasks run: in this process, in several, or on a Dask cluster. Outcomes always come in the order of the tasks."""
+"""Where tasks run: in this process, in several, or on a Dask cluster. Outcomes keep the order of the tasks."""
 
 import logging
 import os
@@ -22,8 +22,6 @@ def _execute_all(tasks: Sequence[Task]) -> list[Outcome]:
     try:
         return [execute(task) for task in tasks]
     except SystemExit:
-
-
         os._exit(1)  # the pool would catch the exception and go on to the next task
 
 
@@ -81,7 +79,9 @@ def _on_cluster(tasks: Sequence[Task], address: str) -> Iterator[Outcome]:
                 outcome = execute(task) if future is None else future.result()
             except Exception as error:  # a worker that died, or that lacks beamcli
                 outcome = Outcome(task.input.name)
-                outcome.fail(BeamError(f"{outcome.name}: the cluster could not run it ({type(error).__name__}: {error})"))
+                outcome.fail(
+                    BeamError(f"{outcome.name}: the cluster could not run it ({type(error).__name__}: {error})")
+                )
             if future is not None:
                 future.release()
                 if task.folder is not None:

@@ -103,7 +103,9 @@ class Direct:
         u, v = self.start.jumped(g)
         slowed = system.dashpots * ~holder.massive
         rate = 1 / b if b else 1e9 * np.sqrt(holder.mu)
-        solve = system.factor(holder.mu * system.M + sparse.diags_array(rate * slowed)) if slowed.any() else holder.solve
+        solve = (
+            system.factor(holder.mu * system.M + sparse.diags_array(rate * slowed)) if slowed.any() else holder.solve
+        )
         delta = solve(force - self.C @ v - holder.resistance(u + b * v))
         v = v + rate * delta * (slowed > 0)
         return u + delta * (slowed == 0), v, holder.mu * delta * self.massive

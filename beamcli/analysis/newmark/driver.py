@@ -212,7 +212,9 @@ def analyse(case: Case, progress: Progress) -> NewmarkResult:
     stable = np.inf
     if isinstance(integrator, Direct):
         stable = largest_stable_step(start.holder, rayleigh, settings.beta, settings.gamma)
-    dt = settings.dt or min(schedule.step(duration, period), rounded(0.95 * stable, up=False) if stable < np.inf else stable)
+    dt = settings.dt or min(
+        schedule.step(duration, period), rounded(0.95 * stable, up=False) if stable < np.inf else stable
+    )
     if dt > stable:
         message = (
             f"{dt:g} is unstable with beta = {settings.beta:.4g} and gamma = {settings.gamma:.4g}: the largest stable "

@@ -9,6 +9,7 @@ from beamcli.analysis.newmark.direct import Block, quadratic
 from beamcli.analysis.readings import Motion, Reactions, Readings
 from beamcli.case import limits
 from beamcli.fem.extremes import Extreme, Peak
+from beamcli.fem.fields import DISPLACEMENTS
 from beamcli.fem.places import Places
 from beamcli.fem.stations import Diagram, without_repeats
 
@@ -141,12 +142,15 @@ class Log:
         found = {}
         for i, (probe, wanted) in enumerate(self.probes.items()):
             rows = {name: row for name, row in zip(self.readings.names, self.values[:, i]) if name in wanted}
-            columns = {name: rows.pop(name) for name in ("ux", "uy", "rz") if name in rows}
+            columns = {name: rows.pop(name) for name in DISPLACEMENTS if name in rows}
             for j, axis in enumerate(self.axes):
                 v, a = self.rates[:, j, i]
                 if differentiate and len(v) > 3 and self._without_inertia(j, i):
                     u = columns[f"u{axis}"]
-                    v, a = np.gradient(u, dt, edge_order=2), np.pad(np.diff(u, 2) / dt**2, 1, "reflect", reflect_type="odd")
+                    v, a = (
+                        np.gradient(u, dt, edge_order=2),
+                        np.pad(np.diff(u, 2) / dt**2, 1, "reflect", reflect_type="odd"),
+                    )
                 columns |= {f"v{axis}": v, f"a{axis}": a}
                 if self.excitation.has_ground:
                     columns[f"a{axis}_absolute"] = a + self.ground["xy".index(axis)]

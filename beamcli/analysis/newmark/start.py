@@ -94,11 +94,15 @@ def _shaped(system: System, formulas: dict[str, Formula | None]) -> np.ndarray:
     diagonal = system.A.diagonal()
     stiffness = system.A.power(2) @ (-1 / np.where(diagonal < 0, diagonal, -np.inf))
     weight = 1e16 * np.where(stiffness > 0, stiffness, stiffness.max()) * chosen
-    x = system.factor(sparse.diags_array(weight, format="csr") + 1e-30 * system.highest_frequency**2 * system.M)(weight * target)
+    x = system.factor(sparse.diags_array(weight, format="csr") + 1e-30 * system.highest_frequency**2 * system.M)(
+        weight * target
+    )
     size = np.where(np.isin(np.arange(dofs.count), dofs.rotation), model.size / 30, 1.0) * chosen
     if np.abs((x - target) * size).max() > 1e-3 * np.abs(target * size).max():
         key = next(key for key, formula in formulas.items() if formula is not None)
-        model.warn(("analysis", "initial", key), "does not fit the supports, which keep their places; the rest follows it")
+        model.warn(
+            ("analysis", "initial", key), "does not fit the supports, which keep their places; the rest follows it"
+        )
     return x
 
 
@@ -107,7 +111,9 @@ def _mode(modes: Modes, initial: InitialShape) -> np.ndarray:
     if initial.mode > len(modes.omega):
         message = f"this model has only {len(modes.omega)} mode(s)"
         raise modes.system.model.case.source.error(("analysis", "initial", "mode"), message)
-    return modes.vectors[initial.mode - 1] * initial.amplitude / largest_displacement(modes.fields(initial.mode - 1)).value
+    return (
+        modes.vectors[initial.mode - 1] * initial.amplitude / largest_displacement(modes.fields(initial.mode - 1)).value
+    )
 
 
 def _timed(system: System, acting: dict[Action, float]) -> tuple[list[Pattern], list[tuple[Vehicle, History]]]:
@@ -148,7 +154,9 @@ def start_of(modes: Modes, acting: dict[Action, float]) -> Start:
         before += [float(kind != "rest")] * len(staying)
     if isinstance(initial, InitialShape):
         if constant:
-            model.warn(("analysis", "initial"), "is added to the static deflection under the constant loads, which stay")
+            model.warn(
+                ("analysis", "initial"), "is added to the static deflection under the constant loads, which stay"
+            )
         shape = _mode(modes, initial) if initial.mode else _shaped(system, {"ux": initial.ux, "uy": initial.uy})
         u, v = u + shape, _shaped(system, {"vx": initial.vx, "vy": initial.vy})
     excitation = Excitation(system, patterns, vehicles)

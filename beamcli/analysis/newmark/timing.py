@@ -53,7 +53,9 @@ class Schedule:
         formulas = [signal for signal in self.signals if not signal.table and signal.action not in self.vehicles]
         if period is None:
             if max(ends, default=0) <= 0:
-                raise self.model.case.source.error(("analysis",), "give a 'duration': this model has no period to go by")
+                raise self.model.case.source.error(
+                    ("analysis",), "give a 'duration': this model has no period to go by"
+                )
             return max(ends)
         settling = min(1 / ratio, 100) if ratio else 0  # periods until a transient has decayed to 0.2%
         ends += [max(_window(signal.history, 10 * period), settling * period) for signal in formulas]
@@ -67,7 +69,9 @@ class Schedule:
         spacings = [np.diff(signal.table.times) for signal in self.signals if signal.table]
         even = [float(np.median(gaps)) for gaps in spacings if len(gaps) > 9 and np.ptp(gaps) < 1e-3 * gaps.max()]
         # A record's own times should be among the steps.
-        dt = float(f"{min(even):.9g}") / 2 ** max(np.ceil(np.log2(min(even) / dt)), 0) if even else rounded(dt, up=False)
+        dt = (
+            float(f"{min(even):.9g}") / 2 ** max(np.ceil(np.log2(min(even) / dt)), 0) if even else rounded(dt, up=False)
+        )
         while duration / dt < 1e6 and any(misfit(signal, dt, duration) > 2e-3 for signal in self.signals):
             dt /= 2
         return float(dt)

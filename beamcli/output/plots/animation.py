@@ -31,7 +31,9 @@ class _Stage:
         self.model, self.places, labels = model, places, labels_of(model)
         width, height = np.ptp(model.xy, axis=0)
         tall = float(np.clip(430 * height / max(width, 1e-3 * height) + 70, 170, 330)) if model.is_frame else 170
-        self.sheet, (self.top, self.bottom) = Sheet.of_rows(title_of(model, what), [tall, 76], gap=30, width=560, dpi=96)
+        self.sheet, (self.top, self.bottom) = Sheet.of_rows(
+            title_of(model, what), [tall, 76], gap=30, width=560, dpi=96
+        )
         ax, factor = self.top.ax, 1.0
         if model.is_frame:
             fit_frame(self.top, model, 34)
@@ -50,8 +52,12 @@ class _Stage:
         self.hinges = ax.plot([], [], "o", color=INK, mfc="white", ms=5 * sketch.scale, animated=True)[0]
         self.dot = ax.plot([], [], "o", color=ORANGE, ms=5, animated=True)[0]
         self.arrows = ax.plot([], [], color=RED, linewidth=1.4, animated=True)[0]
-        self.clock = ax.text(1, 1, "", transform=ax.transAxes, ha="right", va="bottom", size=10, family="monospace", animated=True)
-        self.cursor = self.bottom.ax.plot([], [], "o-", color=ORANGE, linewidth=1, ms=5, markevery=[1], animated=True)[0]
+        self.clock = ax.text(
+            1, 1, "", transform=ax.transAxes, ha="right", va="bottom", size=10, family="monospace", animated=True
+        )
+        self.cursor = self.bottom.ax.plot([], [], "o-", color=ORANGE, linewidth=1, ms=5, markevery=[1], animated=True)[
+            0
+        ]
 
     def at(self, frame: int, places: Places) -> np.ndarray:
         """Where places are in a frame, shape (2, m)."""
@@ -64,7 +70,9 @@ class _Stage:
         self.bottom.ax.plot(*curves.thinned(t, values), color=INK, linewidth=0.9)
         self.bottom.ax.set_xlabel(time_label, labelpad=1)
 
-    def film(self, times: np.ndarray, values: np.ndarray, probe: Places, clock: Callable[[float], str], axles: Any = None) -> bytes:
+    def film(
+        self, times: np.ndarray, values: np.ndarray, probe: Places, clock: Callable[[float], str], axles: Any = None
+    ) -> bytes:
         canvas, low_high = self.sheet.canvas, self.bottom.ax.get_ylim()
         canvas.draw()
         background = canvas.copy_from_bbox(self.sheet.figure.bbox)
@@ -73,7 +81,11 @@ class _Stage:
             for i, (t, value) in enumerate(zip(times.tolist(), values)):
                 canvas.restore_region(background)
                 self.line.set_data(*broken(self.places.member, self.x[i], self.y[i]))
-                for marks, places in ((self.masses, self.model.masses), (self.hinges, self.model.hinges), (self.dot, probe)):
+                for marks, places in (
+                    (self.masses, self.model.masses),
+                    (self.hinges, self.model.hinges),
+                    (self.dot, probe),
+                ):
                     marks.set_data(*self.at(i, places))
                 self.cursor.set_data([t] * 3, [low_high[0], value, low_high[1]])
                 self.clock.set_text(clock(t))
@@ -90,7 +102,10 @@ def _arrows(panel: Panel, vehicles: list[tuple[np.ndarray, np.ndarray]]) -> np.n
     gap, lines = np.full((1, 2), np.nan), []
     for xy, forces in vehicles:
         for point, fy in zip(xy.T, forces):
-            lines += [np.vstack([point + line * panel.point, gap]) for line in symbols.arrow(26, np.sign(fy) * np.pi / 2, gap=2)]
+            lines += [
+                np.vstack([point + line * panel.point, gap])
+                for line in symbols.arrow(26, np.sign(fy) * np.pi / 2, gap=2)
+            ]
     return np.vstack([gap, *lines])
 
 
@@ -102,8 +117,15 @@ def _gif(images: list[Image.Image]) -> bytes:
         table = np.array(palette.getpalette()).reshape(-1, 3)
         table[table.sum(axis=1).argmax()] = 255
         palette.putpalette(table.ravel().tolist())
-        indexed = np.array([np.asarray(image.quantize(palette=palette, dither=Image.Dither.NONE)) for image in images[::stride]])
-        options = {"duration": _MILLISECONDS * stride, "loop": 0, "optimize": False, "palette": table.astype(np.uint8).tobytes()}
+        indexed = np.array(
+            [np.asarray(image.quantize(palette=palette, dither=Image.Dither.NONE)) for image in images[::stride]]
+        )
+        options: dict[str, Any] = {
+            "duration": _MILLISECONDS * stride,
+            "loop": 0,
+            "optimize": False,
+            "palette": table.astype(np.uint8).tobytes(),
+        }
         data = iio.imwrite("<bytes>", indexed, extension=".gif", plugin="pillow", mode="P", is_batch=True, **options)
         if len(data) <= _MOST_BYTES:
             break
@@ -133,7 +155,9 @@ def of_history(result: "NewmarkResult") -> bytes:
     stage = _Stage(model, "time history", movie.places, _between(movie.ux, index), _between(movie.uy, index), True)
     which = int(np.argmax([np.abs(rows[name]).max() for rows in result.histories.values()]))
     probe, rows = list(result.histories.items())[which]
-    stage.trace(result.t, rows[name], labels.heading(name, f"{name} at\n{shortened(probe, 10)}"), labels.heading("t", "time"))
+    stage.trace(
+        result.t, rows[name], labels.heading(name, f"{name} at\n{shortened(probe, 10)}"), labels.heading("t", "time")
+    )
     if np.ptp(times) < 0.9 * movie.t[-1]:
         stage.bottom.ax.axvspan(times[0], times[-1], color=ORANGE, alpha=0.12, linewidth=0)
     decimals = max(0, 1 - int(np.floor(np.log10(times[1] - times[0] or 1))))
@@ -154,6 +178,8 @@ def of_mode(result: "ModalResult") -> bytes:
     what = modes.caption(model, len(result.shapes), frequency).replace("Mode", "mode").replace(":", ",")
     stage = _Stage(model, what, places, ux, uy, False)
     period, fine = 1 / (frequency or 1), np.linspace(0, 2, 241)
-    stage.trace(period * fine, np.cos(2 * np.pi * fine), "Amplitude", labels.heading("t", "time") if frequency else "cycles")
+    stage.trace(
+        period * fine, np.cos(2 * np.pi * fine), "Amplitude", labels.heading("t", "time") if frequency else "cycles"
+    )
     peak = places.take(np.array([np.maximum(ux[0], uy[0]).argmax()]))
     return stage.film(period * phase, np.cos(2 * np.pi * phase), peak, lambda t: f"t = {t / period:.2f} T")

@@ -26,23 +26,25 @@ class Arrows:
         self._pending: dict[str, list[tuple[np.ndarray, symbols.Lines]]] = defaultdict(list)
         self.texts: list[Any] = []
 
-    def _force(self, xy: np.ndarray, force: tuple[float, ...], colour: str, gap: float, named: bool, note: str = "") -> list[Any]:
+    def _force(
+        self, xy: np.ndarray, force: tuple[float, ...], colour: str, gap: float, named: bool, note: str = ""
+    ) -> list[Any]:
         """Draw one arrow for each component; return the labels, which are written once all symbols stand."""
-        texts = []
+        texts: list[Any] = []
         for name, value, axis in zip(("fx", "fy", "mz"), force, ((1, 0), (0, 1), None)):
             if not value:
                 continue
             text = self.labels.value(name, abs(value)) + note
             if axis is None:
                 self._pending[colour].append((xy, symbols.couple(value > 0, 13 + gap / 4)))
-                texts.append((*xy, text, (0.6, 1), colour, (15 + gap / 4) * self.scale))
+                texts.append((xy, text, (0.6, 1), colour, (15 + gap / 4) * self.scale))
                 continue
             direction = np.sign(value) * np.array(axis)
             lines, tail = symbols.arrow(26, np.arctan2(direction[1], direction[0]), gap=1.5 + gap), -direction
             if gap and name == "fy" and value < 0:  # a reaction stays under its support, whichever way it points
                 lines, tail = [line - (0, 26 + 2 * gap) for line in lines], direction
             self._pending[colour].append((xy, lines))
-            texts.append((*(xy + tail * (27 + gap) * self.scale * self.panel.point), text, tail, colour))
+            texts.append((xy + tail * (27 + gap) * self.scale * self.panel.point, text, tail, colour))
         return texts * named
 
     def _line_loads(self, entries: list[loads.DistributedLoad]) -> list[Any]:
@@ -53,7 +55,11 @@ class Arrows:
             x = np.linspace(start, end, 2 if isinstance(load.qx, float) and isinstance(load.qy, float) else 41)
             c, s = model.direction[:, member]
             axes = [(c, s), (-s, c)] if load.axes == "local" else [(1, 0), (0, 1)]
-            drawn += [(load, member, x, q + 0 * x, np.array(axis)) for key, axis in zip(load.sizes, axes) if np.any(q := profiles.at(model.profile(load, key), x))]
+            drawn += [
+                (load, member, x, q + 0 * x, np.array(axis))
+                for key, axis in zip(load.sizes, axes)
+                if np.any(q := profiles.at(model.profile(load, key), x))
+            ]
         largest = max((np.abs(q).max() for *_, q, _ in drawn), default=1.0)
         stacks: dict[int, list[tuple[float, float, float]]] = defaultdict(list)
         areas, arrows, texts = [], [], []
@@ -69,6 +75,7 @@ class Arrows:
             foot = model.position(np.full(len(x), member), x).T + up * (base + 4 * along) * point
             top = foot if along else foot - axis * height[:, None] * point
             areas.append(np.concatenate([foot, top[::-1]]))
+            self.panel.avoid(np.concatenate([foot[:1], top, foot[-1:]]))
             count = int(np.hypot(*((foot[-1] - foot[0]) / point)) / 16) + 2
             for at in np.linspace(x[0], x[-1], count) if self.room > 25 else ():
                 h, tip = np.interp(at, x, height), np.array([np.interp(at, x, row) for row in foot.T])
@@ -83,8 +90,10 @@ class Arrows:
             text = f"{size} {self.labels.unit('q')}".rstrip() + note
             stacked = len(drawn) > 1 and not model.is_frame
             anchor = middle if stacked else top[[len(x) // 2, (len(x) - 1) // 2]].mean(axis=0)
-            texts.append((*anchor, text, up, RED, -5 if stacked else 2))
-        self.ax.add_collection(PolyCollection(areas, facecolors=RED + "18", edgecolors=RED, linewidths=0.6 * self.scale), False)
+            texts.append((anchor, text, up, RED, -5 if stacked else 2))
+        self.ax.add_collection(
+            PolyCollection(areas, facecolors=RED + "18", edgecolors=RED, linewidths=0.6 * self.scale), False
+        )
         self.ax.add_collection(LineCollection(arrows, colors=RED, linewidths=0.6), False)
         return texts * (len(drawn) <= FEW)
 
@@ -99,11 +108,15 @@ class Arrows:
                 notes.append(f"temperature: top {top}, bottom {bottom}" + _note(load))
             elif isinstance(load, loads.MovingLoad) and timed:
                 forces = [axle.fy for axle in load.axles] or [load.fy]
-                notes.append(f"moving: {len(forces)} axle(s), {self.labels.value('fy', abs(sum(forces)))}" + _note(load))
+                notes.append(
+                    f"moving: {len(forces)} axle(s), {self.labels.value('fy', abs(sum(forces)))}" + _note(load)
+                )
             elif isinstance(load, loads.GroundLoad) and timed:
                 notes.append("ground acceleration")
         for support in self.model.file.supports:
-            moves = [f"{name} = {self.labels.value(name, v)}" for name, v in zip(("ux", "uy", "rz"), support.moves) if v]
+            moves = [
+                f"{name} = {self.labels.value(name, v)}" for name, v in zip(("ux", "uy", "rz"), support.moves) if v
+            ]
             if moves and (timed or support.time is None):
                 notes.append(f"support at {support.node or number(support.at)}: {', '.join(moves)}")
         return list(dict.fromkeys(notes))

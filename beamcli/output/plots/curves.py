@@ -31,7 +31,9 @@ def main_axis(result: "NewmarkResult") -> str:
     return "x" if np.abs(result.movie.ux).max() > np.abs(result.movie.uy).max() else "y"
 
 
-def _series(panel: Panel, t: np.ndarray, rows: dict[str, np.ndarray], label: str, colours: dict[str, str], last: bool) -> None:
+def _series(
+    panel: Panel, t: np.ndarray, rows: dict[str, np.ndarray], label: str, colours: dict[str, str], last: bool
+) -> None:
     curves = {name: thinned(t, row) for name, row in rows.items()}
     panel.graph((0, t[-1]), np.concatenate([values for _, values in curves.values()]), label, 0.1, last)
     lines = [panel.ax.plot(*curve, color=colours[name], linewidth=1.0)[0] for name, curve in curves.items()]
@@ -42,12 +44,20 @@ def history(result: "NewmarkResult") -> bytes:
     labels, axis, t = labels_of(result.model), main_axis(result), result.t
     probes = dict(list(result.histories.items())[:_MOST_PROBES])
     absolute = f"a{axis}_absolute"
-    names = [f"u{axis}", absolute if absolute in next(iter(probes.values())) else f"v{axis}", "M" if result.extremes["M"].largest.value else "N"]
+    names = [
+        f"u{axis}",
+        absolute if absolute in next(iter(probes.values())) else f"v{axis}",
+        "M" if result.extremes["M"].largest.value else "N",
+    ]
     rows = []
     for name in names:
         floor = 1e-9 * abs(result.extremes[name].largest.value) if name in result.extremes else 0.0
-        if found := {probe: row[name] for probe, row in probes.items() if name in row and np.abs(row[name]).max() >= floor}:
-            rows.append((labels.heading(name, labels.word(name).capitalize()).replace(" acceleration", "\nacceleration"), found))
+        if found := {
+            probe: row[name] for probe, row in probes.items() if name in row and np.abs(row[name]).max() >= floor
+        }:
+            rows.append(
+                (labels.heading(name, labels.word(name).capitalize()).replace(" acceleration", "\nacceleration"), found)
+            )
     reactions = {name: row for name, row in result.reactions.items() if name.endswith(f"f{axis}")}
     if reactions and len(rows) < 3:
         supports = result.model.file.supports
@@ -56,7 +66,12 @@ def history(result: "NewmarkResult") -> bytes:
         rows.append((labels.heading("fy", f"Reaction {axis}"), named))
     scale = max(np.abs(row).max() for row in result.energies.values())
     energies = {name: row for name, row in result.energies.items() if np.abs(row).max() >= 1e-6 * scale}
-    rows.append((labels.heading("energy", "Energy"), energies | {"kinetic + strain": sum(result.energies[n] for n in ("kinetic", "strain"))}))
+    rows.append(
+        (
+            labels.heading("energy", "Energy"),
+            energies | {"kinetic + strain": result.energies["kinetic"] + result.energies["strain"]},
+        )
+    )
     sheet, panels = Sheet.of_rows(title_of(result.model, "time history"), [104] * len(rows), gap=18)
     for panel, (label, found) in zip(panels, rows):
         order = probes if found.keys() <= probes.keys() else found
@@ -78,7 +93,15 @@ def space_time(result: "NewmarkResult") -> bytes:
     sheet = Sheet(title_of(model, f"{labels.word(name)} over position and time"), 640, 370)
     panel, bar = sheet.panel(84, 36, 456, 296), sheet.panel(552, 36, 10, 296)
     limit = float(np.abs(image).max()) or 1.0
-    picture = panel.ax.imshow(image.T, cmap="RdBu_r", vmin=-limit, vmax=limit, origin="lower", aspect="auto", extent=(0, movie.t[-1] or result.dt, 0, total))
+    picture = panel.ax.imshow(
+        image.T,
+        cmap="RdBu_r",
+        vmin=-limit,
+        vmax=limit,
+        origin="lower",
+        aspect="auto",
+        extent=(0, movie.t[-1] or result.dt, 0, total),
+    )
     panel.axes(labels.heading("x", "members end to end" if model.is_frame else "x"))
     panel.ax.grid(False)
     panel.ax.set_xlabel(labels.heading("t", "time"))
@@ -94,7 +117,10 @@ def space_time(result: "NewmarkResult") -> bytes:
 def response(result: "HarmonicResult") -> bytes:
     labels, f = labels_of(result.model), result.frequency
     probes = dict(list(result.probes.items())[:_MOST_PROBES])
-    name = max((n for n in ("uy", "ux") if n in next(iter(probes.values()))), key=lambda n: max(np.abs(p[n]).max() for p in probes.values()))
+    name = max(
+        (n for n in ("uy", "ux") if n in next(iter(probes.values()))),
+        key=lambda n: max(np.abs(p[n]).max() for p in probes.values()),
+    )
     order, style = np.argsort(f), "o" if isinstance(result.model.file.analysis.frequencies, tuple) else "-"
     sheet, (upper, lower) = Sheet.of_rows(title_of(result.model, "steady harmonic response"), [220, 110], gap=18)
     lines = []
@@ -107,11 +133,15 @@ def response(result: "HarmonicResult") -> bytes:
     sizes = np.abs([rows[name] for rows in probes.values()])
     if sizes.max() > 0:
         upper.ax.set_yscale("log")
-        upper.ax.set_ylim(min(max(sizes.min() / 1.5, np.median(sizes) / 300, sizes.max() / 1e7), sizes.max() / 8), sizes.max() * 4)
+        upper.ax.set_ylim(
+            min(max(sizes.min() / 1.5, np.median(sizes) / 300, sizes.max() / 1e7), sizes.max() / 8), sizes.max() * 4
+        )
     upper.axes(labels.heading(name, f"Amplitude of {labels.word(name)}"), ticks=False)
     upper.legend(lines, list(probes))
     lower.axes("Phase (degrees)")
-    lower.ax.set(ylim=(-200, 200), yticks=[-180, -90, 0, 90, 180], xlim=upper.ax.get_xlim(), xlabel=labels.heading("frequency"))
+    lower.ax.set(
+        ylim=(-200, 200), yticks=[-180, -90, 0, 90, 180], xlim=upper.ax.get_xlim(), xlabel=labels.heading("frequency")
+    )
     last, span = -np.inf, np.ptp(upper.ax.get_xlim())
     for natural in result.resonances[:60]:
         for panel in (upper, lower):
@@ -119,5 +149,14 @@ def response(result: "HarmonicResult") -> bytes:
         if natural - last > 0.1 * span:
             text, last = labels.value("frequency", natural), natural
             backing = {"facecolor": "white", "pad": 1, "linewidth": 0}
-            upper.ax.text(natural, 0.98, text, transform=upper.ax.get_xaxis_transform(), ha="center", va="top", size=8, bbox=backing)
+            upper.ax.text(
+                natural,
+                0.98,
+                text,
+                transform=upper.ax.get_xaxis_transform(),
+                ha="center",
+                va="top",
+                size=8,
+                bbox=backing,
+            )
     return sheet.png()

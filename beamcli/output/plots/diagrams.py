@@ -38,7 +38,11 @@ def _rows(model: Model, extremes: Mapping[str, Extreme]) -> list[str]:
 
 def _graph(panel: Panel, model: Model, name: str, values: list[np.ndarray], last: bool) -> None:
     labels = labels_of(model)
-    label = labels.heading(name).capitalize()[0] + labels.heading(name)[1:] + (f"\n{_SIGNS[name]}" if name in _SIGNS else "")
+    label = (
+        labels.heading(name).capitalize()[0]
+        + labels.heading(name)[1:]
+        + (f"\n{_SIGNS[name]}" if name in _SIGNS else "")
+    )
     panel.graph(beam_range(model), values, label, ticks=last)
     if last:
         panel.ax.set_xlabel(labels.heading("x"))
@@ -50,7 +54,7 @@ def _mark(panel: Panel, peak: Peak, sign: int, size: float, colour: str) -> None
     cause = peak.more.get("combination")
     text = f"{number(peak.value)} at {number(peak.x)}" + (f" ({shortened(cause, 14)})" if cause else "")
     panel.ax.plot(peak.x, peak.value, "o", color=colour, ms=3.5)
-    panel.label(peak.x, peak.value, text, (0, sign), colour)
+    panel.label((peak.x, peak.value), text, (0, sign), colour)
 
 
 def _mark_both(panel: Panel, extremes: list[Extreme], colour: str) -> None:
@@ -81,7 +85,9 @@ def static(result: "StaticResult") -> bytes:
         elif row != "uy":
             panel.ax.fill_between(x, curves[0][0], color=curves[0][1], alpha=0.14, linewidth=0)
         if size[_fibres(row)[0][0]]:
-            _mark_both(panel, [state.extremes[name] for name, _ in _fibres(row)], curves[0][1] if len(curves) == 1 else "black")
+            _mark_both(
+                panel, [state.extremes[name] for name, _ in _fibres(row)], curves[0][1] if len(curves) == 1 else "black"
+            )
     return sheet.png()
 
 
@@ -110,14 +116,25 @@ def _distance(result: "InfluenceResult") -> tuple[np.ndarray, bool]:
 def influence(result: "InfluenceResult") -> bytes:
     model, lines, labels = result.model, result.lines, labels_of(result.model)
     distance, backwards = _distance(result)
-    order = np.lexsort((np.where(backwards, -1, 1) * np.arange(len(distance)), np.argsort(result.path)[np.searchsorted(np.sort(result.path), lines.member)]))
+    order = np.lexsort(
+        (
+            np.where(backwards, -1, 1) * np.arange(len(distance)),
+            np.argsort(result.path)[np.searchsorted(np.sort(result.path), lines.member)],
+        )
+    )
     supports = [f"support at {s.node or number(s.at)}" for s in model.file.supports]
     groups = {name: {probe: f"{probe}.{name}" for probe in result.probes} for name in ("N", "V", "M", "uy")}
     groups["fy"] = {label: f"reactions.{i}.fy" for i, label in enumerate(supports)}
     groups = {
         name: drawn
         for name, curves in groups.items()
-        if (drawn := {k: c for k, c in curves.items() if c in lines.values and (name == "uy" or np.abs(lines[c]).max() > 1e-10)})
+        if (
+            drawn := {
+                k: c
+                for k, c in curves.items()
+                if c in lines.values and (name == "uy" or np.abs(lines[c]).max() > 1e-10)
+            }
+        )
     }
     title = title_of(model, f"influence lines of a load of {labels.value('fy', 1)} downwards")
     sheet, panels = Sheet.of_rows(title, [48] * (not model.is_frame) + [100] * len(groups), gap=18)
@@ -128,12 +145,19 @@ def influence(result: "InfluenceResult") -> bytes:
     for panel, (name, curves) in zip(panels, groups.items()):
         shown = {label: lines[column][order] for label, column in list(curves.items())[:6]}
         word = "Reaction" if name == "fy" else labels.word(name).capitalize()
-        panel.graph((-0.05 * x.max(), 1.05 * x.max()), list(shown.values()), labels.heading(name, word), ticks=panel is panels[-1])
+        panel.graph(
+            (-0.05 * x.max(), 1.05 * x.max()),
+            list(shown.values()),
+            labels.heading(name, word),
+            ticks=panel is panels[-1],
+        )
         panel.legend([panel.ax.plot(x, row, color=colours[label])[0] for label, row in shown.items()], list(shown))
         for label, row in shown.items():
             for sign, i in ((1, row.argmax()), (-1, row.argmin())):
                 if sign * row[i] > 0.2 * np.abs(row).max() and name != "fy":
-                    panel.label(x[i], row[i], number(row[i]), (0, sign), colours[label])
-    along = f"along {shortened(', '.join(model.member_names[i] for i in result.path[:30]), 70)}" if model.is_frame else "x"
+                    panel.label((x[i], row[i]), number(row[i]), (0, sign), colours[label])
+    along = (
+        f"along {shortened(', '.join(model.member_names[i] for i in result.path[:30]), 70)}" if model.is_frame else "x"
+    )
     panels[-1].ax.set_xlabel(labels.heading("x", f"position of the load {along}"))
     return sheet.png()

@@ -10,8 +10,8 @@ from beamcli.fem.extremes import Extreme
 from beamcli.fem.model import Model
 from beamcli.fem.stations import Diagram
 from beamcli.output.labels import number
-from beamcli.output.plots.diagrams import sizes
 from beamcli.output.plots.arrows import Arrows
+from beamcli.output.plots.diagrams import sizes
 from beamcli.output.plots.sheet import BLUE, COLOURS, FAINT, GREY, RED, Panel, Sheet, labels_of, title_of
 from beamcli.output.plots.sketch import FEW, Sketch, broken, fit_frame, structure
 
@@ -39,7 +39,15 @@ def grid(model: Model, title: str, count: int, margin: float = 40) -> tuple[Shee
 
 
 def heading(panel: Panel, text: str) -> None:
-    panel.ax.text(0.5, 1, text, transform=panel.ax.transAxes, ha="center", va="bottom", size=min(9, 1.8 * panel.size[0] / len(text)))
+    panel.ax.text(
+        0.5,
+        1,
+        text,
+        transform=panel.ax.transAxes,
+        ha="center",
+        va="bottom",
+        size=min(9, 1.8 * panel.size[0] / len(text)),
+    )
 
 
 def magnification(panel: Panel, model: Model, largest: float, points: float = 26) -> float:
@@ -91,7 +99,11 @@ def _on_members(panel: Panel, model: Model, name: str, table: Diagram, rows: Seq
     normal = np.array([-s, c]) * (-1 if name == "M" else 1)
     scale = min(28.0, 0.42 * sketch.room) * panel.point[0] / largest
     cuts = np.flatnonzero(np.diff(table.member)) + 1
-    parts = [(np.maximum(rows[-1], 0), BLUE), (np.minimum(rows[0], 0), RED)] if name == "N" else [(row, COLOURS[name]) for row in rows]
+    parts = (
+        [(np.maximum(rows[-1], 0), BLUE), (np.minimum(rows[0], 0), RED)]
+        if name == "N"
+        else [(row, COLOURS[name]) for row in rows]
+    )
     if name == "N" and model.is_bar.mean() > 0.5 and len(rows) == 1:  # on a truss the bars themselves show it best
         N = np.array([part.mean() for part in np.split(rows[0], cuts)])
         colours = np.where(np.abs(N) < 1e-9 * largest, FAINT, np.where(N > 0, BLUE, RED))
@@ -103,14 +115,21 @@ def _on_members(panel: Panel, model: Model, name: str, table: Diagram, rows: Seq
     for row, colour in parts:
         pieces = zip(np.split(base.T, cuts), np.split((base + normal * row * scale).T, cuts), np.split(row, cuts))
         shapes = [np.concatenate([foot[:1], tip, foot[-1:]]) for foot, tip, values in pieces if values.any()]
-        panel.ax.add_collection(PolyCollection(shapes, facecolors=colour + "30", edgecolors=colour, linewidths=0.45 * sketch.width), False)
+        for shape in shapes if len(model.ends) <= FEW else ():
+            panel.avoid(shape)
+        panel.ax.add_collection(
+            PolyCollection(shapes, facecolors=colour + "30", edgecolors=colour, linewidths=0.45 * sketch.width), False
+        )
     written = set()
     for i, value in _peaks(model, table.member, rows):
         key = (*np.round(base[:, i] / model.size, 6), number(abs(value)))
         if abs(value) > 0.02 * largest and key not in written:
             written.add(key)
-            tip, colour = base[:, i] + normal[:, i] * value * scale, (BLUE if value > 0 else RED) if name == "N" else COLOURS[name]
-            panel.label(*tip, number(value), normal[:, i] * np.sign(value), colour, 2)
+            tip, colour = (
+                base[:, i] + normal[:, i] * value * scale,
+                (BLUE if value > 0 else RED) if name == "N" else COLOURS[name],
+            )
+            panel.label(tip, number(value), normal[:, i] * np.sign(value), colour, 2)
             if len(model.lengths) > FEW:
                 panel.ax.plot(*tip, "o", color=colour, mfc="none", ms=6)
     labels = labels_of(model)
@@ -135,7 +154,7 @@ def static(result: "StaticResult") -> bytes:
     if moves.any():
         tip = model.position(shape.member[i], shape.x[i]) + factor * moves[:, i]
         third.ax.plot(*tip, "o", color=BLUE, ms=3.5)
-        third.label(*tip, labels.value("uy", float(np.hypot(*moves[:, i]))), moves[:, i], BLUE)
+        third.label(tip, labels.value("uy", float(np.hypot(*moves[:, i]))), moves[:, i], BLUE)
     heading(third, f"Deflected shape, displacements × {number(factor)}")
     for panel, name in zip(others, forces):
         _on_members(panel, model, name, shape, [shape[name]])

@@ -25,6 +25,11 @@ BLUE, RED, GREEN, ORANGE, PURPLE = "#1f66b3", "#c8372d", "#1b7f4d", "#d9820f", "
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, "#1597a5", "#8a6d3b", GREY)
 COLOURS = {"N": PURPLE, "V": GREEN, "M": RED, "soil_pressure": ORANGE}
 FONT = 8.5
+_TRIES = np.array(
+    [(extra, turn) for extra in (0, 9) for turn in (0, 0.8, -0.8, 1.57, -1.57)]
+    + [(extra, turn) for extra in (0, 21, 33) for turn in (0, 0.8, -0.8, 1.57, -1.57, 2.4, -2.4, 3.14)]
+)
+"""Where a label may go, best first: further out by some points, and turned by an angle."""
 _WIDER_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS")
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a title with $ is text
@@ -60,7 +65,7 @@ def styled() -> Iterator[None]:
 
 def labels_of(model: Model) -> Labels:
     units = model.case.units
-    return Labels(units and {"length": units.length, "force": units.force}, model.is_frame)
+    return Labels({"length": units.length, "force": units.force} if units else None, model.is_frame)
 
 
 def title_of(model: Model, what: str) -> str:
@@ -80,6 +85,7 @@ class Panel:
         self.ax = figure.add_axes((left / W, 1 - (top + height) / H, width / W, height / H))
         self.size = np.array([width, height])
         self.taken: list[tuple[float, float, float, float]] = []
+        self.inked = np.zeros((0, 2))
 
     def view(self, x: Sequence[float], y: Sequence[float]) -> None:
         self.ax.set(xlim=x, ylim=y)
@@ -103,7 +109,7 @@ class Panel:
         ax.set_ylabel(label)
         ax.yaxis.set_label_coords(-52 / self.size[0], 0.5)
         if ax.get_yscale() == "linear":
-            ax.yaxis.set_major_locator(MaxNLocator(max(3, int(self.size[1] / 24)), steps=[1, 2, 5, 10]))
+            ax.yaxis.set_major_locator(MaxNLocator(max(3, int(self.size[1] / 16)), steps=[1, 2, 5, 10]))
         for axis in (ax.xaxis, ax.yaxis):
             axis.set_major_formatter(FuncFormatter(lambda value, _, axis=axis: _tick(value, axis)))
             axis.set_minor_formatter(NullFormatter())
@@ -115,30 +121,37 @@ class Panel:
         names = [shortened(name, 110 // len(names)) for name in names]
         self.ax.legend(handles, names, loc="lower right", bbox_to_anchor=(1, 1), ncols=len(names), **options)
 
-    def reserve(self, x: float, y: float, box: tuple[float, float, float, float]) -> None:
-        """Keep labels out of a box, given in points around a data point."""
-        px, py = (np.array([x, y]) - self.origin) / self.point
-        self.taken.append((px + box[0], py + box[1], px + box[2], py + box[3]))
+    def _in_points(self, xy: Any) -> np.ndarray:
+        return (np.asarray(xy) - self.origin) / self.point
 
-    def label(self, x: float, y: float, text: str, towards: Sequence[float] = (0, 1), colour: str = INK, gap: float = 3) -> bool:
-        """Write beside a point, as near to a direction as there is room. False if there is none."""
-        lines = text.split("\n")
-        half = np.array([0.3 * 8 * max(map(len, lines)) + 1.5, 4.8 * len(lines)])
-        anchor = (np.array([x, y]) - self.origin) / self.point
-        heading = np.arctan2(towards[1], towards[0])
-        boxes = np.array(self.taken).reshape(-1, 4)
-        for extra, turn in [(0, 0), (0, 0.8), (0, -0.8), (10, 0), (0, 1.57), (0, -1.57), (11, 0.8), (11, -0.8), (0, 3.14), (21, 0)]:
-            direction = np.array([np.cos(heading + turn), np.sin(heading + turn)])
-            centre = anchor + direction * (gap + extra) + half * np.clip(1.5 * direction, -1, 1)
-            centre = np.clip(centre, half + 1, self.size - half)
-            low, high = centre - half, centre + half
-            if not ((boxes[:, :2] < high) & (boxes[:, 2:] > low)).all(axis=1).any():
-                self.taken.append((*low, *high))
-                backing = {"facecolor": "white", "alpha": 0.75, "pad": 0.6, "linewidth": 0}
-                where = self.origin + centre * self.point
-                self.ax.text(*where, text, ha="center", va="center", color=colour, size=8, bbox=backing, zorder=9)
-                return True
-        return False
+    def reserve(self, xy: np.ndarray, low: np.ndarray, high: np.ndarray) -> None:
+        """Keep labels out of a box, whose corners are given in points around a data point."""
+        self.taken.append((*(self._in_points(xy) + low), *(self._in_points(xy) + high)))
+
+    def avoid(self, line: np.ndarray) -> None:
+        """Keep labels off a polyline (m, 2) where there is room elsewhere."""
+        points = self._in_points(line)
+        along = np.append(0, np.cumsum(np.nan_to_num(np.hypot(*np.diff(points, axis=0).T))))
+        even = np.arange(0, min(along[-1], 20_000), 3.0)
+        self.inked = np.vstack([self.inked, np.transpose([np.interp(even, along, row) for row in points.T])])
+
+    def label(self, xy: Any, text: str, towards: Any = (0, 1), colour: str = INK, gap: float = 3) -> None:
+        """Write beside a point, as near to a direction as there is room; nowhere if other labels leave none."""
+        half = np.array([2.4 * len(text) + 1.5, 4.8])
+        extra, turn = _TRIES.T
+        angle = np.arctan2(towards[1], towards[0]) + turn
+        direction = np.column_stack([np.cos(angle), np.sin(angle)])
+        centres = self._in_points(xy) + direction * (gap + extra[:, None]) + half * np.clip(1.5 * direction, -1, 1)
+        centres = np.clip(centres, half + 1, self.size - half)
+        low, high, boxes = centres[:, None] - half, centres[:, None] + half, np.array(self.taken).reshape(-1, 4)
+        blocked = ((boxes[:, :2] < high) & (boxes[:, 2:] > low)).all(axis=2).any(axis=1)
+        crossed = ((self.inked > low) & (self.inked < high)).all(axis=2).any(axis=1) & (gap > 0)
+        best = int(np.argmin(2 * blocked + crossed * 1.0 + (extra > 20) * 0.9))
+        if not blocked[best]:
+            self.taken.append((*low[best, 0], *high[best, 0]))
+            backing = {"facecolor": "white", "alpha": 0.75, "pad": 0.6, "linewidth": 0}
+            x, y = self.origin + centres[best] * self.point
+            self.ax.text(x, y, text, ha="center", va="center", color=colour, size=8, bbox=backing, zorder=9)
 
 
 def _tick(value: float, axis: Any) -> str:
@@ -152,7 +165,7 @@ def _tick(value: float, axis: Any) -> str:
 class Sheet:
     """A figure measured in points, filled from the top."""
 
-    LEFT, RIGHT = 70.0, 22.0
+    LEFT, RIGHT = 80.0, 22.0
 
     def __init__(self, title: str, width: float, height: float, dpi: int = 130) -> None:
         self.figure = Figure((width / 72, height / 72), dpi, facecolor="white")
@@ -162,7 +175,9 @@ class Sheet:
         self.figure.text(12 / width, 1 - 15 / height, title, size=size, weight="bold", va="center")
 
     @classmethod
-    def of_rows(cls, title: str, heights: Sequence[float], gap: float = 14, width: float = 640, dpi: int = 130) -> tuple["Sheet", list[Panel]]:
+    def of_rows(
+        cls, title: str, heights: Sequence[float], gap: float = 14, width: float = 640, dpi: int = 130
+    ) -> tuple["Sheet", list[Panel]]:
         """Panels one above the other, on one x axis."""
         sheet = cls(title, width, 30 + sum(heights) + gap * len(heights) + 34, dpi)
         tops = sheet.top + gap + np.cumsum([0, *heights[:-1]]) + gap * np.arange(len(heights))

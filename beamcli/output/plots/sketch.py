@@ -41,17 +41,23 @@ class Sketch:
 
     def draw(self, placed: list[tuple[np.ndarray, symbols.Lines]], colour: str, width: float, order: int = 4) -> None:
         lines = [xy + line * self.scale * self.panel.point for xy, group in placed for line in group]
-        self.ax.add_collection(LineCollection(lines, colors=colour, linewidths=width * self.scale**0.5, zorder=order), False)
+        self.ax.add_collection(
+            LineCollection(lines, colors=colour, linewidths=width * self.scale**0.5, zorder=order), False
+        )
         for xy, group in placed[: 5 * FEW]:
             if group:
                 points = np.concatenate(group) * self.scale
-                self.panel.reserve(*xy, (*points.min(axis=0), *points.max(axis=0)))
+                self.panel.reserve(xy, points.min(axis=0), points.max(axis=0))
 
     def members(self, colour: str = INK, weight: float = 1.0, dashed: bool = False) -> None:
         model = self.model
+        for ends in model.xy[model.ends] if len(model.ends) <= FEW else ():
+            self.panel.avoid(ends)
         widths = np.where(model.is_bar, 0.65, 1.0) * self.width * weight
         style = (0, (4, 3)) if dashed and self.room > 30 else "solid"
-        self.ax.add_collection(LineCollection(model.xy[model.ends], colors=colour, linewidths=widths, linestyles=style, zorder=3), False)
+        self.ax.add_collection(
+            LineCollection(model.xy[model.ends], colors=colour, linewidths=widths, linestyles=style, zorder=3), False
+        )
 
     def depth(self) -> None:
         """On a beam whose stiffness changes, a band as deep as a rectangle of that stiffness would be."""
@@ -67,7 +73,9 @@ class Sketch:
         if 0 < x < model.lengths[member]:
             return None
         node = model.ends[member, int(x > 0)]
-        away = model.direction[:, model.ends[:, 1] == node].sum(axis=1) - model.direction[:, model.ends[:, 0] == node].sum(axis=1)
+        away = model.direction[:, model.ends[:, 1] == node].sum(axis=1) - model.direction[
+            :, model.ends[:, 0] == node
+        ].sum(axis=1)
         if np.hypot(*away) < 0.3:
             return None
         angle = float(np.arctan2(away[1], away[0]))
@@ -81,7 +89,10 @@ class Sketch:
             if s.values.get("foundation", 0):
                 x = np.linspace(s.start, s.end, max(2, int((s.end - s.start) / self.panel.point[0] / 7)))
                 c, sine = model.direction[:, s.member]
-                coil = symbols.turned([np.array([(0, 0), (2, -2), (-2, -4), (2, -6), (0, -8), (-3.5, -8), (3.5, -8)])], np.arctan2(sine, c) + np.pi * (c < 0))
+                coil = symbols.turned(
+                    [np.array([(0, 0), (2, -2), (-2, -4), (2, -6), (0, -8), (-3.5, -8), (3.5, -8)])],
+                    np.arctan2(sine, c) + np.pi * (c < 0),
+                )
                 lines = [xy + coil[0] * self.panel.point for xy in model.position(np.full(len(x), s.member), x).T]
                 self.ax.add_collection(LineCollection(lines, colors=GREY, linewidths=0.6, zorder=2), False)
 
@@ -103,17 +114,17 @@ class Sketch:
         if len(model.lengths) <= FEW and model.is_frame:
             centre = model.xy.mean(axis=0)
             for name, xy in zip(model.node_names, model.xy):
-                self.panel.label(*xy, shortened(name, 12), xy - centre + 1e-9, INK, 5)
+                self.panel.label(xy, shortened(name, 12), xy - centre + 1e-9, INK, 5)
             middles = model.xy[model.ends].mean(axis=1)
             for name, xy, (c, s) in zip(model.member_names, middles, model.direction.T):
                 side = np.array([-s, c]) * (1 if np.dot([-s, c], centre - xy) > 1e-9 or (abs(s) < 0.1) * c < 0 else -1)
-                self.panel.label(*xy, shortened(name, 12), (0, -1) if abs(s) < 0.1 else side, GREY)
+                self.panel.label(xy, shortened(name, 12), (0, -1) if abs(s) < 0.1 else side, GREY)
 
     def probes(self) -> None:
         xy = self.model.position(*self.model.probes[:2])
         self.ax.plot(*xy, "D", color=BLUE, ms=3.5, zorder=7)
         for name, point in zip(list(self.model.file.probes)[:12], xy.T):
-            self.panel.label(*point, shortened(name, 14), (0.3, -1), BLUE, 5)
+            self.panel.label(point, shortened(name, 14), (0.3, -1), BLUE, 5)
 
 
 def beam_sketch(panel: Panel, model: Model, below: float) -> Sketch:

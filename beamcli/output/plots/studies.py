@@ -18,21 +18,29 @@ def convergence(title: str, what: str, methods: Mapping[str, tuple[np.ndarray, n
         lines, names = [], []
         for (name, (counts, errors, order)), colour in zip(methods.items(), SERIES):
             style = "o-" if len(counts) <= 40 else "."
-            lines += panel.ax.loglog(counts, np.maximum(errors, _ROUNDING), style, color=colour, ms=4 if len(counts) <= 40 else 2.5)
+            lines += panel.ax.loglog(
+                counts, np.maximum(errors, _ROUNDING), style, color=colour, ms=4 if len(counts) <= 40 else 2.5
+            )
             exact = len(errors) > 1 and errors.max() < 1e-10
-            names.append(f"{name}, order {number(order, 3)}" if order else f"{name}, exact to rounding" if exact else name)
+            names.append(
+                f"{name}, order {number(order, 3)}" if order else f"{name}, exact to rounding" if exact else name
+            )
         low, high = panel.ax.get_ylim()
         panel.ax.set_ylim(min(low, high / 30), high)
         panel.axes(f"Relative error of the {what}")
         counts = np.unique(np.concatenate([counts for counts, _, _ in methods.values()]))
         if counts[-1] < 100 * counts[0]:
-            panel.ax.set_xticks(counts if len(counts) <= 10 else np.unique(np.geomspace(counts[0], counts[-1], 7).round()))
+            panel.ax.set_xticks(
+                counts if len(counts) <= 10 else np.unique(np.geomspace(counts[0], counts[-1], 7).round())
+            )
         panel.ax.set_xlabel("elements")
         panel.legend(lines, names)
         return sheet.png()
 
 
-def sweep(title: str, labels: Labels, keys: Sequence[str], rows: Sequence[Mapping[str, Any]], columns: Mapping[str, str]) -> bytes:
+def sweep(
+    title: str, labels: Labels, keys: Sequence[str], rows: Sequence[Mapping[str, Any]], columns: Mapping[str, str]
+) -> bytes:
     """Each of the `columns` (name: its quantity) over the key with the most values, one curve for each rest."""
     across = max(keys, key=lambda key: len({row[key] for row in rows}))
     others = [key for key in keys if key != across]
@@ -54,15 +62,29 @@ def sweep(title: str, labels: Labels, keys: Sequence[str], rows: Sequence[Mappin
         colours = SERIES if len(groups) <= 6 else colormaps["viridis"](np.linspace(0, 0.9, len(groups)))
         for panel, (column, quantity) in zip(panels, columns.items()):
             lines = [
-                panel.ax.plot([place[r[across]] for r in group], [r.get(column, np.nan) for r in group], "o-", color=colour, ms=3.5)[0]
+                panel.ax.plot(
+                    [place[r[across]] for r in group],
+                    [r.get(column, np.nan) for r in group],
+                    "o-",
+                    color=colour,
+                    ms=3.5,
+                )[0]
                 for group, colour in zip(groups.values(), colours)
             ]
             panel.axes(labels.heading(quantity, column), ticks=panel is panels[-1])
             if not numeric:
-                panel.ax.set_xticks(range(len(values)), [shortened(str(value), max(4, 100 // len(values))) for value in values])
+                panel.ax.set_xticks(
+                    range(len(values)), [shortened(str(value), max(4, 100 // len(values))) for value in values]
+                )
             if others and panel is panels[0]:
                 shown = np.unique(np.linspace(0, len(groups) - 1, 6 if len(others) == 1 else 4).round().astype(int))
-                names = [", ".join(f"{k.rpartition('.')[2]} = {number(v) if isinstance(v, float) else v}" for k, v in zip(others, rest)) for rest in groups]
+                names = [
+                    ", ".join(
+                        f"{k.rpartition('.')[2]} = {number(v) if isinstance(v, float) else v}"
+                        for k, v in zip(others, rest)
+                    )
+                    for rest in groups
+                ]
                 panel.legend([lines[i] for i in shown], [names[i] for i in shown])
         panels[-1].ax.set_xlabel(across + (f" ({unit})" if numeric and unit else ""))
         return sheet.png()

@@ -1,5 +1,7 @@
 """The drawing symbols, as polylines in points around the place they mark."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from beamcli.case.structure import Support
@@ -12,7 +14,7 @@ def turned(lines: Lines, angle: float) -> Lines:
     return [line @ np.array([[c, s], [-s, c]]) for line in lines]
 
 
-def _lines(*lines: list[tuple[float, float]]) -> Lines:
+def _lines(*lines: Sequence[tuple[float, float]]) -> Lines:
     return [np.array(line, float) for line in lines]
 
 
