@@ -38,6 +38,9 @@ def stations(mesh: Mesh, extra: np.ndarray | None = None, detail: float = 1.0, j
     count = 100 if members == 1 else 40 if members <= 25 else 20 if members <= 200 else 8 if members <= 2000 else 4
     if members == 1 and (spans := len(model.joints) - 1) > 5:
         detail = max(detail, min(spans / 5, 10 + spans / 12))
+    if model.has["foundation"]:
+        waves = (model.typical["foundation"] * model.typical["bending"]).max() ** 0.25 * model.lengths.max()
+        detail = max(detail, min(6 * waves / count, 50 / members))
     counts = np.full(members, count * int(np.ceil(detail)))
     keys = breaks if extra is None else merge(breaks, distinct(extra, lengths), lengths)
     keys = merge(keys, subdivide(np.arange(members), 0 * lengths, lengths, counts), lengths, 1e-9)

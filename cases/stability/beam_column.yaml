@@ -1,5 +1,5 @@
 # The axial force acts on the deflection. With k = √(P/EI) the mid-span moment grows from q·L²/8 = 18 kN·m
-# to q/k²·(sec(kL/2) - 1) = 30.1 kN·m. Try `beam buckle` on it, or a load past the factor that this gives.
+# to q/k²·(sec(kL/2) - 1) = 30.2 kN·m. Try `beam buckle` on it, or a load past the factor that this gives.
 title: Beam-column
 units: {length: m, force: kN}
 beam: {length: 6, EI: 4600, mass_per_length: 0.05}

@@ -43,6 +43,8 @@ class Arrows:
             lines, tail = symbols.arrow(26, np.arctan2(direction[1], direction[0]), gap=1.5 + gap), -direction
             if gap and name == "fy" and value < 0:  # a reaction stays under its support, whichever way it points
                 lines, tail = [line - (0, 26 + 2 * gap) for line in lines], direction
+            elif not gap and self.sketch.has_member_towards(xy, tail) > self.sketch.has_member_towards(xy, direction):
+                lines, tail = [line + 30 * direction for line in lines], direction  # it pulls, where there is room
             self._pending[colour].append((xy, lines))
             texts.append((xy + tail * (27 + gap) * self.scale * self.panel.point, text, tail, colour))
         return texts * named

@@ -149,7 +149,7 @@ class Panel:
         best = int(np.argmin(2 * blocked + crossed * 1.0 + (extra > 20) * 0.9))
         if not blocked[best]:
             self.taken.append((*low[best, 0], *high[best, 0]))
-            backing = {"facecolor": "white", "alpha": 0.75, "pad": 0.6, "linewidth": 0}
+            backing = {"facecolor": "white", "alpha": 0.75 if gap > 0 else 1, "pad": 0.6, "linewidth": 0}
             x, y = self.origin + centres[best] * self.point
             self.ax.text(x, y, text, ha="center", va="center", color=colour, size=8, bbox=backing, zorder=9)
 

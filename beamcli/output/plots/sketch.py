@@ -42,7 +42,7 @@ class Sketch:
     def draw(self, placed: list[tuple[np.ndarray, symbols.Lines]], colour: str, width: float, order: int = 4) -> None:
         lines = [xy + line * self.scale * self.panel.point for xy, group in placed for line in group]
         self.ax.add_collection(
-            LineCollection(lines, colors=colour, linewidths=width * self.scale**0.5, zorder=order), False
+            LineCollection(lines, colors=colour, linewidths=width * self.scale**0.5, zorder=order, clip_on=False), False
         )
         for xy, group in placed[: 5 * FEW]:
             if group:
@@ -80,6 +80,13 @@ class Sketch:
             return None
         angle = float(np.arctan2(away[1], away[0]))
         return angle if (model.ends == node).sum() == 1 else round(angle / (np.pi / 2)) * np.pi / 2
+
+    def has_member_towards(self, xy: np.ndarray, direction: np.ndarray) -> bool:
+        """Whether a member of a small frame leaves a node there in about this direction."""
+        if not self.model.is_frame or len(self.model.ends) > FEW:
+            return False
+        here = np.isclose(self.model.xy[self.model.ends], xy, rtol=0, atol=1e-9 * self.model.size).all(axis=2)
+        return bool((((direction @ self.model.direction)[:, None] * [1, -1])[here] > 0.95).any())
 
     def supports(self, colour: str = INK) -> None:
         model = self.model
@@ -122,7 +129,7 @@ class Sketch:
 
     def probes(self) -> None:
         xy = self.model.position(*self.model.probes[:2])
-        self.ax.plot(*xy, "D", color=BLUE, ms=3.5, zorder=7)
+        self.ax.plot(*xy, "D", color=BLUE, ms=3.8, zorder=5.5)
         for name, point in zip(list(self.model.file.probes)[:12], xy.T):
             self.panel.label(point, shortened(name, 14), (0.3, -1), BLUE, 5)
 

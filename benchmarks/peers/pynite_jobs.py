@@ -1,0 +1,50 @@
+"""The jobs in PyNite, with its sparse linear solver and no stability check. Prints the result."""
+
+import sys
+
+from Pynite import FEModel3D
+
+
+def plane_model(E: float, A: float, I: float) -> FEModel3D:
+    model = FEModel3D()
+    model.add_material("steel", E, E / 2.6, 0.3, 0.0)
+    model.add_section("section", A, I, I, I)
+    return model
+
+
+def add_node(model: FEModel3D, name: str, x: float, y: float, fixed: bool) -> None:
+    model.add_node(name, x, y, 0.0)
+    # With every load in the plane only the supports need holding, which spares PyNite many reactions.
+    if fixed:
+        model.def_support(name, *[True] * 6)
+
+
+def static(n: int) -> float:
+    model = plane_model(1e4, 1e6, 1.0)
+    for i in range(n + 1):
+        add_node(model, str(i), 2 * i / n, 0.0, i == 0)
+    for i in range(n):
+        model.add_member(f"m{i}", str(i), str(i + 1), "steel", "section")
+    model.add_node_load(str(n), "FY", -30.0)
+    model.analyze_linear(check_stability=False, sparse=True)
+    return float(model.nodes[str(n)].DY["Combo 1"])
+
+
+def frame(size: int) -> float:
+    model = plane_model(2e8, 0.01, 2e-4)
+    for j in range(size + 1):
+        for i in range(size + 1):
+            add_node(model, f"{i}_{j}", 5.0 * i, 3.0 * j, j == 0)
+            if j:
+                model.add_member(f"c{i}_{j}", f"{i}_{j - 1}", f"{i}_{j}", "steel", "section")
+            if j and i:
+                model.add_member(f"b{i}_{j}", f"{i - 1}_{j}", f"{i}_{j}", "steel", "section")
+                model.add_member_dist_load(f"b{i}_{j}", "FY", -10.0, -10.0)
+            elif j:
+                model.add_node_load(f"0_{j}", "FX", 5.0)
+    model.analyze_linear(check_stability=False, sparse=True)
+    return float(model.nodes[f"0_{size}"].DX["Combo 1"])
+
+
+if __name__ == "__main__":
+    print(repr({"static": static, "frame": frame}[sys.argv[1]](int(sys.argv[2]))))

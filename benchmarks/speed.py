@@ -1,0 +1,104 @@
+"""Each job as a whole process beside its peer: python -m benchmarks.speed [--write] [WORD IN A JOB'S NAME ...]
+
+The exit status is 1 if a ratio falls short or one of our answers is wrong. --write updates docs/performance.md.
+"""
+
+import json
+import sys
+from collections.abc import Callable
+from importlib.metadata import version
+from typing import Any, NamedTuple
+
+from benchmarks import measure, models
+
+REPEATS = 3
+
+
+class Job(NamedTuple):
+    name: str
+    case: str
+    command: str
+    answer: Callable[[Any], float]  # from our summary
+    exact: float | None  # None: the two programs are compared with each other
+    peer: str
+    peer_command: list[str]
+    target: float | None
+    tolerance: float = 1e-9
+
+
+def _tip(summary: Any) -> float:
+    return float(summary["probes"]["tip"]["uy"])
+
+
+def _worst_tip(summary: Any) -> float:
+    return max(map(_tip, summary["runs"]), key=lambda tip: abs(tip - models.TIP))
+
+
+def jobs() -> list[Job]:
+    peer, tip, grid = measure.peer, models.TIP, models.grid(50)
+
+    def sway(summary: Any) -> float:
+        return float(summary["nodes"]["n0_50"]["ux"])
+
+    def omega(summary: Any) -> float:
+        return float(summary["modes"][0]["omega"])
+
+    def start(summary: Any) -> float:
+        return float(summary["probes"]["tip"]["uy"]["min"]["value"])
+
+    small, ops = peer("pycba", "static", 1), "OpenSeesPy"
+    return [
+        Job("small static case, cold start", models.CANTILEVER, "solve", _tip, tip, "PyCBA", small, 1.25),
+        Job("the same with a unit, which loads pint", models.WITH_UNITS, "solve", _tip, tip, "PyCBA", small, None),
+        Job("1,000,000 elements, static", models.meshed(10**6), "solve", _tip, tip, ops, peer("opensees", "static", 10**6), 3),
+        Job("five modes, 50,000 elements", models.meshed(50_000), "modes", omega, models.OMEGAS[0], ops, peer("opensees", "modes", 50_000), 4),
+        Job("Newmark, 200 elements, 30,000 steps", models.shaken(200, 30_000), "solve", float, models.shaken_tip(30_000), ops, peer("opensees", "newmark", 200, 30_000), 4, 1e-7),
+        Job("frame of 5,050 members", grid, "solve", sway, None, "PyNite", peer("pynite", "frame", 50), 4),
+        Job("the same frame", grid, "solve", sway, None, ops, peer("opensees", "frame", 50), None),
+        Job("every mesh of 1 to 999 elements", models.CANTILEVER, "converge --elements 1:999", _worst_tip, tip, ops, peer("opensees", "meshes", 999), 1, 1e-11),
+        Job("animate, with all pictures", models.CANTILEVER, "animate", start, tip, "FuncAnimation", peer("matplotlib"), 3, 1e-3),
+    ]
+
+
+def _ours(job: Job) -> tuple[measure.Run, float]:
+    command = [measure.BEAM, *job.command.split(), "case.yaml", "--json", *["--no-plots"] * (job.command != "animate")]
+    if job.answer is not float:
+        run = measure.run(command, {"case.yaml": job.case})
+        return run, job.answer(json.loads(run.output))
+    script = '"$@" > /dev/null && tail -n 1 outputs/case/history.csv'  # the answer is the tip's last deflection
+    run = measure.run(["sh", "-c", script, "sh", *command], {"case.yaml": job.case})
+    return run, float(run.output.split(",")[1])
+
+
+def compare(job: Job) -> tuple[list[str], bool]:
+    """A row of the table, and whether the job meets its target. The two programs take turns; the best times count."""
+    pairs = [(_ours(job), measure.run(job.peer_command, {})) for _ in range(REPEATS)]
+    (ours, answer), theirs = min(pair[0] for pair in pairs), min(pair[1] for pair in pairs)
+    if theirs.failed:
+        raise SystemExit(f"{job.peer} failed; is the `benchmark` extra installed? Try: {' '.join(job.peer_command)}")
+    other = float(theirs.output.split()[-1])
+    error, ratio = abs(answer / (job.exact or other) - 1), theirs.seconds / ours.seconds
+    their_error = f"{abs(other / job.exact - 1):.0e}" if job.exact and job.command != "animate" else "–"
+    row = [job.name, f"{ours.seconds:.2f} s", f"{ours.megabytes:.0f} MB", f"{error:.0e}", job.peer]
+    row += [f"{theirs.seconds:.2f} s", f"{theirs.megabytes:.0f} MB", their_error, f"**{ratio:.2f}×**"]
+    return [*row, f"{job.target:g}×" if job.target else "–"], ratio >= (job.target or 0) and error <= job.tolerance
+
+
+def main() -> int:
+    words = [word for word in sys.argv[1:] if word != "--write"]
+    header = ["job", "beam", "memory", "error", "peer", "time", "memory", "error", "ratio", "target"]
+    print(measure.markdown(header, []))
+    rows, met = [], True
+    for job in jobs():
+        if not words or any(word in job.name for word in words):
+            row, good = compare(job)
+            print("| " + " | ".join(row) + " |" + "  FALLS SHORT" * (not good), flush=True)
+            rows, met = [*rows, row], met and good
+    if "--write" in sys.argv:
+        packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "matplotlib", "openseespy", "PyNiteFEA", "PyCBA"))
+        measure.publish("performance.md", "speed", f"{measure.markdown(header, rows)}\n\nOn {measure.machine()}; {packages}.")
+    return not met
+
+
+if __name__ == "__main__":
+    sys.exit(main())
