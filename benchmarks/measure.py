@@ -37,14 +37,20 @@ def run(command: list[str], files: dict[str, str]) -> Run:
         for name, text in files.items():
             Path(folder, name).write_text(text)
         record = Path(folder, "measured")
-        done = subprocess.run([sys.executable, "-S", "-c", _LAUNCHER, record, *command], cwd=folder, capture_output=True, text=True)
+        done = subprocess.run(
+            [sys.executable, "-S", "-c", _LAUNCHER, record, *command], cwd=folder, capture_output=True, text=True
+        )
         seconds, megabytes, status = map(float, record.read_text().split())
     return Run(seconds, megabytes, done.stdout, bool(status))
 
 
 def machine() -> str:
     info = Path("/proc/cpuinfo")
-    names = [line.split(":")[1].strip() for line in info.read_text().splitlines() if "model name" in line] if info.exists() else []
+    names = (
+        [line.split(":")[1].strip() for line in info.read_text().splitlines() if "model name" in line]
+        if info.exists()
+        else []
+    )
     processor = names[0] if names else platform.machine()
     return f"{os.cpu_count()} cores of {processor}, {platform.system()}, Python {platform.python_version()}"
 

@@ -4,7 +4,9 @@ import numpy as np
 from scipy.optimize import brentq
 
 TIP = -30 * 2**3 / (3 * 1e4)
-ROOTS = np.array([brentq(lambda b: np.cos(b) + 1 / np.cosh(b), k * np.pi + 1, k * np.pi + 2.5, xtol=1e-15) for k in range(60)])
+ROOTS = np.array(
+    [brentq(lambda b: np.cos(b) + 1 / np.cosh(b), k * np.pi + 1, k * np.pi + 2.5, xtol=1e-15) for k in range(60)]
+)
 OMEGAS = ROOTS**2 * np.sqrt(1e4 / (10 * 2**4))
 
 CANTILEVER = """\

@@ -50,13 +50,61 @@ def jobs() -> list[Job]:
     return [
         Job("small static case, cold start", models.CANTILEVER, "solve", _tip, tip, "PyCBA", small, 1.25),
         Job("the same with a unit, which loads pint", models.WITH_UNITS, "solve", _tip, tip, "PyCBA", small, None),
-        Job("1,000,000 elements, static", models.meshed(10**6), "solve", _tip, tip, ops, peer("opensees", "static", 10**6), 3),
-        Job("five modes, 50,000 elements", models.meshed(50_000), "modes", omega, models.OMEGAS[0], ops, peer("opensees", "modes", 50_000), 4),
-        Job("Newmark, 200 elements, 30,000 steps", models.shaken(200, 30_000), "solve", float, models.shaken_tip(30_000), ops, peer("opensees", "newmark", 200, 30_000), 4, 1e-7),
+        Job(
+            "1,000,000 elements, static",
+            models.meshed(10**6),
+            "solve",
+            _tip,
+            tip,
+            ops,
+            peer("opensees", "static", 10**6),
+            3,
+        ),
+        Job(
+            "five modes, 50,000 elements",
+            models.meshed(50_000),
+            "modes",
+            omega,
+            models.OMEGAS[0],
+            ops,
+            peer("opensees", "modes", 50_000),
+            4,
+        ),
+        Job(
+            "Newmark, 200 elements, 30,000 steps",
+            models.shaken(200, 30_000),
+            "solve",
+            float,
+            models.shaken_tip(30_000),
+            ops,
+            peer("opensees", "newmark", 200, 30_000),
+            4,
+            1e-7,
+        ),
         Job("frame of 5,050 members", grid, "solve", sway, None, "PyNite", peer("pynite", "frame", 50), 4),
         Job("the same frame", grid, "solve", sway, None, ops, peer("opensees", "frame", 50), None),
-        Job("every mesh of 1 to 999 elements", models.CANTILEVER, "converge --elements 1:999", _worst_tip, tip, ops, peer("opensees", "meshes", 999), 1, 1e-11),
-        Job("animate, with all pictures", models.CANTILEVER, "animate", start, tip, "FuncAnimation", peer("matplotlib"), 3, 1e-3),
+        Job(
+            "every mesh of 1 to 999 elements",
+            models.CANTILEVER,
+            "converge --elements 1:999",
+            _worst_tip,
+            tip,
+            ops,
+            peer("opensees", "meshes", 999),
+            1,
+            1e-11,
+        ),
+        Job(
+            "animate, with all pictures",
+            models.CANTILEVER,
+            "animate",
+            start,
+            tip,
+            "FuncAnimation",
+            peer("matplotlib"),
+            3,
+            1e-3,
+        ),
     ]
 
 
@@ -95,8 +143,12 @@ def main() -> int:
             print("| " + " | ".join(row) + " |" + "  FALLS SHORT" * (not good), flush=True)
             rows, met = [*rows, row], met and good
     if "--write" in sys.argv:
-        packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "matplotlib", "openseespy", "PyNiteFEA", "PyCBA"))
-        measure.publish("performance.md", "speed", f"{measure.markdown(header, rows)}\n\nOn {measure.machine()}; {packages}.")
+        packages = ", ".join(
+            f"{name} {version(name)}" for name in ("numpy", "scipy", "matplotlib", "openseespy", "PyNiteFEA", "PyCBA")
+        )
+        measure.publish(
+            "performance.md", "speed", f"{measure.markdown(header, rows)}\n\nOn {measure.machine()}; {packages}."
+        )
     return not met
 
 

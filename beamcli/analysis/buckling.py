@@ -86,12 +86,12 @@ def _errors(solution: _Solution, loads: Factors) -> np.ndarray:
         return solution.own_errors() + floor
     tolerance = float(np.clip(1e-3 * bound, 1e-11, 1e-6))
     better = system.model.case.with_mesh(elements=None, element="quartic", tolerance=tolerance)
-    reference = _solve(Model(better), len(factors), loads)
+    reference = _solve(Model.of(better), len(factors), loads)
     return np.abs(factors / reference.factors - 1) + 2 * reference.own_errors() + floor
 
 
 def analyse(case: Case, progress: Progress) -> BucklingResult:
-    model, count = Model(case), case.file.analysis.modes or DEFAULT_MODES
+    model, count = Model.of(case), case.file.analysis.modes or DEFAULT_MODES
     loads = loadcases.steady(model, "buckling")
     solution = _solve(model, count, loads)
     mesh, found = solution.system.mesh, len(solution.factors)

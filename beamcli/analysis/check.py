@@ -28,7 +28,7 @@ class CheckResult(Result):
 
 def analyse(case: Case, progress: Progress) -> CheckResult:
     settings = case.file.analysis
-    model = Model(case, loaded=settings.type != "modal" or settings.second_order)
+    model = Model.of(case, loaded=settings.type != "modal" or settings.second_order)
     system = refinement.refined(model, lambda elements: (System(elements), None))
     Loader(system.elements)(loadcases.factors(model, None))
     motions, refusal = system.rigid_motions, None

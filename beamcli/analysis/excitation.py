@@ -83,6 +83,8 @@ class Excitation:
         # What the acceleration and the velocity of each offset do to y.
         self.inertia, self.drag = -(system.M @ self.offsets), -system.dashpots[:, None] * self.offsets
         self.point_forces = PointForces(system.elements)
+        self.loaded = np.flatnonzero(np.hstack([self.forces, self.inertia, self.drag]).any(axis=1) | bool(vehicles))
+        """The unknowns that ever carry a force."""
 
     @property
     def is_silent(self) -> bool:
@@ -120,9 +122,9 @@ class Excitation:
         np.add.at(force, (columns, index), values)
         return force
 
-    def force(self, t: np.ndarray, g: np.ndarray) -> np.ndarray:
-        """The force (n, steps) on y."""
-        force = self.forces @ g[0]
+    def force(self, t: np.ndarray, g: np.ndarray, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """The force (n, steps) on y, or some of its rows."""
+        force = np.dot(self.forces[rows], g[0])
         if self.has_offsets:
-            force += self.drag @ g[1] + self.inertia @ g[2]
-        return force + self.moving(t) if self.vehicles else force
+            force += self.drag[rows] @ g[1] + self.inertia[rows] @ g[2]
+        return force + self.moving(t)[rows] if self.vehicles else force

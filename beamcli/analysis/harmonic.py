@@ -134,7 +134,7 @@ def _summit(height: Callable[..., float], a: float, b: float) -> float:
 
 
 def analyse(case: Case, progress: Progress) -> HarmonicResult:
-    model, given = Model(case), case.file.analysis.frequencies
+    model, given = Model.of(case), case.file.analysis.frequencies
     vibration.require_mass(model)
     acting = loadcases.acting(model, "harmonic")
     amplitudes = _amplitudes(model, acting)

@@ -74,7 +74,7 @@ def _path(model: Model) -> tuple[int, ...]:
 
 def analyse(case: Case, progress: Progress) -> InfluenceResult:
     second_order, tolerance = case.file.analysis.second_order, case.file.mesh.tolerance
-    model = Model(case, loaded=second_order)
+    model = Model.of(case, loaded=second_order)
     prestress = loadcases.steady(model, "influence") if second_order else {}
 
     def solve(elements: Elements) -> tuple[System, np.ndarray]:

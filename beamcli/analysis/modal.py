@@ -36,6 +36,8 @@ class ModalResult(Result):
 def _own_errors(modes: Modes) -> np.ndarray:
     """The relative error of each frequency, from the energy that its shape misses."""
     system, errors = modes.system, np.zeros(len(modes.omega))
+    if refinement.error_bound(system.elements, modes.omega.max(initial=0), system.prestress) < 1e-15:
+        return errors
     for i in np.flatnonzero(modes.omega):
         local, square = system.dofs.gather(modes.vectors[i]), modes.omega[i] ** 2
         errors[i] = 0.65 * refinement.missed_energy(system.elements, system.reacting(local, -square * local)) / square
@@ -73,14 +75,14 @@ def _errors(modes: Modes, own: np.ndarray, prestress: Factors) -> np.ndarray:
         return own + floor
     tolerance = float(np.clip(1e-3 * bound, 1e-11, 1e-6))
     better = model.case.with_mesh(elements=None, element="quartic", mass="consistent", tolerance=tolerance)
-    reference, its_own = _solve(Model(better, loaded=bool(prestress)), len(modes.omega), prestress)
+    reference, its_own = _solve(Model.of(better, loaded=bool(prestress)), len(modes.omega), prestress)
     omega = reference.omega[: len(modes.omega)]
     return np.abs(modes.omega - omega) / np.where(omega > 0, omega, 1) + 2 * its_own[: len(omega)] + floor
 
 
 def analyse(case: Case, progress: Progress) -> ModalResult:
     settings = case.file.analysis
-    model, count = Model(case, loaded=settings.second_order), settings.modes or DEFAULT_MODES
+    model, count = Model.of(case, loaded=settings.second_order), settings.modes or DEFAULT_MODES
     vibration.require_mass(model)
     prestress = loadcases.steady(model, "modal") if settings.second_order else {}
     modes, own = _solve(model, count, prestress)

@@ -1,6 +1,8 @@
 """Static analysis: all loads together, each load case, each combination, and their envelope."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,6 +18,7 @@ from beamcli.fem.fields import Fields, recover
 from beamcli.fem.gauges import Gauge
 from beamcli.fem.loading import Action
 from beamcli.fem.model import Model
+from beamcli.fem.places import Places
 from beamcli.fem.stations import Diagram, stations, tabulate
 
 if TYPE_CHECKING:
@@ -32,9 +35,14 @@ class State:
     probes: dict[str, dict[str, float]]
     extremes: dict[str, Extreme]
     nodes: np.ndarray  # (nodes, 3) of a frame: ux, uy, rz; rz is NaN where nothing turns with the node
-    diagram: Diagram
     strain_energy: float
     equilibrium_error: float
+    tabulate: Callable[[], Diagram] = field(repr=False)
+
+    @property
+    def diagram(self) -> Diagram:
+        """Made on first use, since a study of many runs reads only the summaries."""
+        return self.tabulate()
 
 
 @dataclass(frozen=True)
@@ -52,13 +60,10 @@ def _applied(solution: Equilibrium, span: SpanLoad) -> list[tuple[np.ndarray, ..
     """Every applied force as (member, x, fx, fy, mz), in arrays."""
     mesh, dofs, model = solution.system.mesh, solution.system.dofs, solution.system.model
     nodal, found = solution.loading.nodal, list[tuple[np.ndarray, ...]]()
-    loaded = np.flatnonzero(((nodal[dofs.node[:2]] != 0) & (dofs.node[:2] >= 0)).any(axis=0))
-    if len(loaded):
-        owner = np.empty(mesh.node_count, int)
-        owner[mesh.nodes.ravel()] = np.arange(2 * mesh.count)
-        end, element = np.divmod(owner[loaded], mesh.count)
-        fx, fy = nodal[dofs.node[:2, loaded]] * (dofs.node[:2, loaded] >= 0)
-        found.append((mesh.member[element], mesh.start[element] + end * mesh.h[element], fx, fy, 0 * fx))
+    at = dofs.node[1 - model.axial : 2]
+    loaded = np.flatnonzero(nodal[at].any(axis=0))
+    fx, fy = nodal[at[0, loaded]] * model.axial, nodal[at[-1, loaded]]
+    found.append((*Places.of(mesh.node_keys[loaded])[:2], fx, fy, 0 * fx))
     couples = nodal[np.concatenate([dofs.node[2][dofs.node[2] >= 0], dofs.rotation[dofs.released]])]
     couples = couples[couples != 0]
     found.append((np.zeros(len(couples), int), 0 * couples, 0 * couples, 0 * couples, couples))
@@ -103,14 +108,21 @@ def describe(solution: Equilibrium) -> tuple[State, Fields]:
     fields, stored = Fields.of(elements, forces, motion), float(elements.energy(forces, forces).sum())
     del forces, motion
     extremes = find_extremes(fields)
-    diagram = tabulate(fields, extremes.values(), jagged=not elements.exact and not system.mesh.is_grid)
     at_probes = fields.at(model.probes).T.tolist() if model.file.probes else []
     probes = [dict(zip(fields.names, row)) for row in at_probes]
     names = fields.names
     if not model.axial:  # every beam reports the same quantities, whether or not it is loaded along x
         names, zero = ("ux", "uy", "rz", "N", *names[2:]), Peak(0.0, 0.0, 0)
         extremes = {name: extremes.get(name, Extreme(zero, zero)) for name in names}
-        diagram = Diagram(diagram.member, diagram.x, {n: diagram.values.get(n, 0 * diagram.x) for n in names})
+    pending, jagged = [fields], not elements.exact and not system.mesh.is_grid
+
+    @cache
+    def diagram() -> Diagram:
+        table = tabulate(pending.pop(), extremes.values(), jagged)
+        return Diagram(table.member, table.x, {name: table.values.get(name, 0 * table.x) for name in names})
+
+    if system.mesh.cells > 1000:
+        diagram()  # so that many combinations do not each hold their fields
     reported = {
         probe: {name: row.get(name, 0.0) + 0.0 for name in wanted if np.isfinite(row.get(name, 0.0))}
         for (probe, wanted), row in zip(probe_quantities(model, names).items(), probes)
@@ -119,7 +131,7 @@ def describe(solution: Equilibrium) -> tuple[State, Fields]:
     joints = dofs.node[:, : len(model.node_names)].T
     nodes = np.where(joints < 0, np.nan, x[joints] + 0.0)
     energy, error = _strain_energy(solution, stored, fields), _equilibrium_error(solution, span, reactions)
-    return State(reactions, reported, extremes, nodes, diagram, energy, error), fields
+    return State(reactions, reported, extremes, nodes, energy, error, diagram), fields
 
 
 def _load_sets(model: Model) -> dict[tuple[str, str], dict[Action, float]]:
@@ -142,7 +154,7 @@ def _distance(solution: Equilibrium, exact: Fields) -> float:
 
 
 def analyse(case: Case, progress: Progress) -> StaticResult:
-    model, settings = Model(case), case.file.mesh
+    model, settings = Model.of(case), case.file.mesh
     loadcases.warn_left_out(model, "static", keeps_moving=True)
     sets = _load_sets(model)
     exact = None

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from beamcli.analysis import validity
+from beamcli.analysis import refinement, validity
 from beamcli.case import limits
 from beamcli.fem import eigen, mechanism
 from beamcli.fem.elements import SpanLoad
@@ -25,13 +25,14 @@ class Modes:
     def flexible(self) -> np.ndarray:
         return self.omega[self.omega > 0]
 
-    def fields(self, i: int) -> Fields:
-        x = self.vectors[i]
-        return recover(self.system, x, SpanLoad(), -(self.omega[i] ** 2) * x)
+    def fields(self, i: int, last: str = "rz") -> Fields:
+        """A mode's displacements, or more. On a very fine mesh the inertia between the nodes is below rounding."""
+        x, fine = self.vectors[i], refinement.error_bound(self.system.elements, self.omega[i]) < 1e-15
+        return recover(self.system, x, SpanLoad(), None if fine else -(self.omega[i] ** 2) * x, last)
 
     def warn_if_deep(self) -> None:
         if len(self.flexible) and validity.could_be_deep(self.system.model):
-            validity.warn_if_deep(self.fields(-len(self.flexible)), self.flexible[0] ** 2 / 2)
+            validity.warn_if_deep(self.fields(-len(self.flexible), "V"), self.flexible[0] ** 2 / 2)
 
 
 def require_mass(model: Model) -> None:

@@ -133,7 +133,7 @@ class Member(Properties):
         return member_length(entry, scope) or None
 
     def problem(self, scope: Scope) -> str | None:
-        if member_length(scope.entry, scope) == 0:
+        if scope.length is None and member_length(scope.entry, scope) == 0:
             return f"this member has no length: it runs from '{self.start}' to '{self.end}'"
         return None
 
@@ -143,7 +143,8 @@ def member_length(entry: Any, scope: Scope) -> float | None:
     if not isinstance(entry, dict):
         return None
     ends = entry if "from" in entry and "to" in entry else {words.fold(key): value for key, value in entry.items()}
-    start, end = (scope.names["nodes"].get(str(ends.get(key))) for key in ("from", "to"))
+    nodes = scope.names["nodes"]
+    start, end = nodes.get(str(ends.get("from"))), nodes.get(str(ends.get("to")))
     return math.dist(start, end) if start and end else None
 
 

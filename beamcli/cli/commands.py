@@ -44,8 +44,11 @@ def _shared(
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in beam.length=8.")
     ] = None,
     jobs: Annotated[
-        int, typer.Option("--jobs", "-j", min=0, max=1024, help="Processes to use; 0 for one per core.")
-    ] = 1,
+        int | None,
+        typer.Option(
+            "--jobs", "-j", min=1, max=1024, help="Processes; by default one, and one per core from 100 runs."
+        ),
+    ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
     ] = None,

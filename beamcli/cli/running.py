@@ -29,7 +29,7 @@ class Options:
     json: bool
     no_plots: bool
     settings: Sequence[str] | None
-    jobs: int
+    jobs: int | None
     scheduler: str | None
     watch: bool
     quiet: bool
@@ -75,7 +75,7 @@ def _report(outcome: Outcome, options: Options, bar: console.ProgressBar) -> Non
 
 
 def _run(tasks: Sequence[Task], options: Options, study: Study | None) -> int:
-    workers = Workers(options.jobs or os.cpu_count() or 1, options.scheduler)
+    workers = Workers(options.jobs, options.scheduler)
     bar, rows, status = console.ProgressBar(not options.quiet), [], 0
     outcomes: Any = workers.run(tasks, bar) if study is None else _studies(study, tasks, workers, bar)
     tabulated = len(tasks) > 1 and len(tasks) == len(options.cases)

@@ -5,6 +5,8 @@ one more for each released element end, and the forces in its supports and hinge
 amplitudes and basic forces. Along a beam they are interleaved, so the matrices are banded.
 """
 
+import math
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +18,16 @@ from beamcli.fem.mesh import Mesh
 from beamcli.fem.places import Places
 
 Block = tuple[np.ndarray, np.ndarray, np.ndarray | float]
-"""Rows, columns and values of matrix entries, which broadcast against each other."""
+"""Rows, columns and values of matrix entries; one value may stand for all."""
+
+
+def joined(blocks: list[Block]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    ends = list(accumulate((len(block[0]) for block in blocks), initial=0))
+    kind = complex if any(np.iscomplexobj(block[2]) for block in blocks[-1:]) else float  # only a last term is complex
+    rows, columns, values = np.empty(ends[-1], np.int32), np.empty(ends[-1], np.int32), np.empty(ends[-1], kind)
+    for a, b, block in zip(ends, ends[1:], blocks):
+        rows[a:b], columns[a:b], values[a:b] = block
+    return rows, columns, values
 
 
 class Restraint(NamedTuple):
@@ -32,7 +43,7 @@ def _restraints(mesh: Mesh, nodes: np.ndarray) -> list[Restraint]:
     model = mesh.model
     found = [Restraint(-1, 0, (1.0, 0.0, 0.0), 0.0)] if model.needs_anchor else []
     for i, (support, node) in enumerate(zip(model.file.supports, nodes.tolist())):
-        normal = (round(-np.sin(support.angle), 15), round(np.cos(support.angle), 15), 0.0)
+        normal = (round(-math.sin(support.angle), 15), round(math.cos(support.angle), 15), 0.0)
         for direction, along, k in zip(("ux", "uy", "rz"), np.eye(3).tolist(), support.springs):
             if direction == "ux" and not model.axial:
                 continue
@@ -185,10 +196,7 @@ class Dofs:
         return self.blocks({(slots.start + i, slots.start + j): matrices[i, j] for i in size for j in size})
 
     def matrix(self, blocks: list[Block]) -> sparse.csr_array:
-        ends = np.cumsum([0, *(len(block[0]) for block in blocks)]).tolist()
-        rows, columns, values = np.empty(ends[-1], np.int32), np.empty(ends[-1], np.int32), np.empty(ends[-1])
-        for a, b, block in zip(ends, ends[1:], blocks):
-            rows[a:b], columns[a:b], values[a:b] = block
+        rows, columns, values = joined(blocks)
         matrix = sparse.csr_array((values, (rows, columns)), shape=(self.count, self.count))
         matrix.eliminate_zeros()
         return matrix
@@ -218,9 +226,8 @@ class Dofs:
     def scale(self) -> np.ndarray:
         """Powers of two that free each row of its units, so that pivoting is the same in mm, m and µm."""
         model = self.mesh.model
-        L = float(np.sort(model.lengths)[len(model.lengths) // 2])
-        root = float(np.sort(model.typical["bending"])[len(model.typical["bending"]) // 2] * L) ** -0.5
-        L, root = 2.0 ** round(np.log2(L)), 2.0 ** round(np.log2(root))
+        L, bending = (float(np.sort(values)[len(values) // 2]) for values in (model.lengths, model.typical["bending"]))
+        L, root = 2.0 ** round(math.log2(L)), 2.0 ** round(-math.log2(bending * L) / 2)
         scale = np.full(self.count, 1 / root)
         scale[self.node[1 - model.axial : 2]] = L / root
         scale[self.bubbles] = 1.0

@@ -22,7 +22,7 @@ def lanczos(
     start: np.ndarray,
     count: int,
     locked: np.ndarray,
-    tolerance: float = 1e-9,
+    tolerance: float = 1e-8,
     below: float = -np.inf,
 ) -> Pairs:
     """The `count` largest eigenpairs of an operator that is self-adjoint in E, orthogonal to the `locked` rows.
@@ -60,7 +60,7 @@ def lanczos(
         theta, Y = theta[::-1], Y[:, ::-1]
         residual = length * np.abs(Y[-1, :count])
         settled = (residual <= tolerance * np.abs(theta[:count]) + 1e-15 * np.abs(theta).max()).all()
-        if exhausted or settled or (products >= 6 and theta[0] + 20 * residual[0] < below):
+        if exhausted or settled or (products >= 4 and theta[0] + 20 * residual[0] < below):
             return theta[:count], Y[:, :count].T @ Q[:j]
         if j == size:
             keep = count + (size - count) // 2
@@ -115,12 +115,13 @@ def largest(solver: Solver, G: sparse.csr_array, E: sparse.csr_array, count: int
         theta, X = np.append(theta, more), np.vstack([X, vector])
         order = np.argsort(-theta)[:count]
         theta, X = theta[order], X[order]
-    X = X[theta > 1e-13 * np.abs(theta).max(initial=0)]
+    real = theta > 1e-13 * np.abs(theta).max(initial=0)
+    theta, X = theta[real], X[real]
     if not len(X):
         return np.zeros(0), X
     # A last corrected solve gives the forces full accuracy, and Rayleigh-Ritz the eigenvalues.
     GX = G @ X.T
-    X = np.ascontiguousarray(solver(GX).T)
+    X = np.ascontiguousarray(solver(GX, guess=X.T * theta).T)
     X -= (X @ (E @ locked.T)) @ locked
     EX = E @ X.T
     norms = np.sqrt(np.einsum("kn,nk->k", X, EX))

@@ -169,8 +169,7 @@ class Elements:
     def energy(self, a: Forces, b: Forces) -> np.ndarray:
         """∫ (M·M/EI + Q·Q/GAₛ + N·N/EA) over each element: twice the strain energy if a is b."""
         p = self.mesh.properties
-        density = a.M * b.M
-        density = density * (p["bending"] * self.bends)
+        density = a.M * (p["bending"] * self.bends) * b.M
         if self.mesh.model.has["shear"]:
             density = density + a.shear * b.shear * p["shear"]
         return self.mesh.total(density + a.N * b.N * p["axial"] if self.axial else density)

@@ -61,10 +61,10 @@ def find_extremes(fields: Fields, within: np.ndarray | None = None) -> dict[str,
     signed = np.concatenate([-values.min(axis=1), values.max(axis=1)])  # so that both searches are for a maximum
     if within is not None:
         signed[:, ~within] = np.nan
-    spread = np.nan_to_num(signed[:count] + signed[count:], copy=False)
+    spread = np.fmax(signed[:count] + signed[count:], 0)
     signed[np.isnan(signed)] = -np.inf
     best = signed.max(axis=1)
-    tie = _TIE * np.tile(np.maximum(np.abs(best[:count]), np.abs(best[count:])), 2)
+    tie = _TIE * np.abs(best).reshape(2, count).max(axis=0)[np.arange(2 * count) % count]
     # Between its points a polynomial leaves their range by much less than half of it.
     near = (signed.reshape(2, count, -1) + spread / 2 >= best.reshape(2, count, 1)).any(axis=0)
     row, cell = np.nonzero(near & (spread > tie[:count, None]))

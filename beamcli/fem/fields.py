@@ -54,8 +54,10 @@ class Fields:
     values: np.ndarray  # (quantities, P, cells)
 
     @classmethod
-    def of(cls, elements: Elements, forces: Forces, motion: Motion) -> "Fields":
+    def of(cls, elements: Elements, forces: Forces, motion: Motion, last: str | None = None) -> "Fields":
+        """All quantities, or those up to the `last`."""
         mesh, names = elements.mesh, quantities(elements.mesh.model)
+        names = names[: names.index(last) + 1] if last else names
         out = np.empty((len(names), P, mesh.cells))
         return cls(mesh, names, compose(mesh.model, forces, motion, mesh.cell_member, mesh.properties, out))
 
@@ -64,15 +66,19 @@ class Fields:
 
     def only(self, *names: str) -> "Fields":
         kept = tuple(name for name in self.names if name in names)
-        return Fields(self.mesh, kept, self.values[[self.names.index(name) for name in kept]])
+        first = self.names.index(kept[0])
+        assert kept == self.names[first : first + len(kept)], "they must stand next to each other"
+        return Fields(self.mesh, kept, self.values[first : first + len(kept)])
 
     def at(self, places: Places) -> np.ndarray:
         """Values of shape (quantities, places)."""
         return self.mesh.evaluate(self.values, *self.mesh.locate(places))
 
 
-def recover(system: System, x: np.ndarray, load: SpanLoad, acceleration: np.ndarray | None = None) -> Fields:
+def recover(
+    system: System, x: np.ndarray, load: SpanLoad, acceleration: np.ndarray | None = None, last: str | None = None
+) -> Fields:
     """The fields of a solution x under its span loads, and under its inertia if it accelerates."""
     local = system.dofs.gather(x)
     load = load.plus(system.reacting(local, None if acceleration is None else system.dofs.gather(acceleration)))
-    return Fields.of(system.elements, *system.elements.recover(local, load))
+    return Fields.of(system.elements, *system.elements.recover(local, load), last)

@@ -1,59 +1,113 @@
 """Solvers for the mixed matrix. None trusts the assembled stiffness matrix, whose condition grows as n⁴."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg import get_lapack_funcs
+from scipy.linalg.blas import dtbsv
 
 from beamcli.errors import NoAnswerError
+from beamcli.fem.dofs import Block, joined
 
 Solve = Callable[[np.ndarray], np.ndarray]
 
 _SINGULAR = "the equations are singular: the structure has no stiffness or mass against some motion"
+_CACHED = 8192  # rows at a time, so that a long band is read from memory once
+_STEPPED_UNKNOWNS = 20_000
 _DIRECT_MEMBERS = 400  # up to here the mixed matrix of any frame factorises quickly
 
 
-class Solver:
+class Solver(ABC):
     """A factorised matrix. Right-hand sides have shape (n,) or (n, k)."""
 
-    def __init__(self, matrix: sparse.csr_array, approximate: Solve, corrections: int = 0) -> None:
-        self.matrix, self.approximate, self.corrections = matrix, approximate, corrections
+    scale: np.ndarray
+    corrections = 0
 
-    def _corrected(self, b: np.ndarray, corrections: int) -> np.ndarray:
-        x = self.approximate(b)
+    @abstractmethod
+    def approximate(self, b: np.ndarray) -> np.ndarray:
+        """One pass through the factors."""
+
+    @abstractmethod
+    def product(self, x: np.ndarray) -> np.ndarray:
+        """The matrix times x."""
+
+    def _corrected(self, b: np.ndarray, corrections: int, guess: np.ndarray | None = None) -> np.ndarray:
+        x = self.approximate(b) if guess is None else guess
         for _ in range(corrections):
-            x += self.approximate(b - self.matrix @ x)
+            x += self.approximate(b - self.product(x))
         return x
 
     @property
     def quick(self) -> Solve:
-        """Good to about 1e-12: for time steps and Krylov vectors."""
+        """Good to about 1e-12: for Krylov vectors and time steps."""
         return (lambda b: self._corrected(b, self.corrections)) if self.corrections else self.approximate
 
-    def __call__(self, b: np.ndarray) -> np.ndarray:
-        return self._corrected(b, self.corrections + 1)
+    def for_steps(self) -> tuple[sparse.csr_array, Solve]:
+        """For very many solves: a matrix to fold into the right-hand sides beforehand, and `quick` for those."""
+        return sparse.eye_array(len(self.scale), format="csr"), self.quick
+
+    def __call__(self, b: np.ndarray, guess: np.ndarray | None = None) -> np.ndarray:
+        """Good to rounding. A close guess saves a pass."""
+        return self._corrected(b, self.corrections + 1, guess)
 
 
 def _rows(scale: np.ndarray, b: np.ndarray) -> np.ndarray:
     return scale * b if b.ndim == 1 else scale[:, None] * b
 
 
-def banded(matrix: sparse.csr_array, scale: np.ndarray) -> Solver:
+class Banded(Solver):
     """LAPACK's banded LU with partial pivoting, for the interleaved unknowns of a beam."""
-    n = matrix.shape[0]
-    rows = np.repeat(np.arange(n, dtype=np.int32), np.diff(matrix.indptr))
-    below = rows - matrix.indices
-    width = int(np.abs(below).max())
-    band = np.zeros((n, 3 * width + 1), matrix.dtype)
-    below += 2 * width
-    band[matrix.indices, below] = matrix.data * scale[rows]
-    del rows, below
-    gbtrf, gbtrs = get_lapack_funcs(("gbtrf", "gbtrs"), (band,))
-    lu, pivots, info = gbtrf(band.T, width, width, overwrite_ab=True)
-    if info:
-        raise NoAnswerError(_SINGULAR)
-    return Solver(matrix, lambda b: gbtrs(lu, width, width, _rows(scale, b), pivots, 0, n, len(lu), n, 1)[0])
+
+    def __init__(self, blocks: list[Block], scale: np.ndarray) -> None:
+        n, self.scale = len(scale), scale
+        blocks = [block for block in blocks if len(block[0])] if n > _CACHED else [joined(blocks)]
+        self.width = w = max(int(np.abs(rows - columns).max()) for rows, columns, _ in blocks)
+        self.band = np.zeros((n, 2 * w + 1), np.result_type(float, *(values for _, _, values in blocks)))
+        for rows, columns, values in blocks:
+            np.add.at(self.band.reshape(-1), columns * np.int64(2 * w) + (rows + w), values * scale[rows])
+        lu = np.zeros((n, 3 * w + 1), self.band.dtype)
+        lu[:, w:] = self.band
+        gbtrf, self.gbtrs = get_lapack_funcs(("gbtrf", "gbtrs"), (lu,))
+        self.lu, self.pivots, singular = gbtrf(lu.T, w, w, overwrite_ab=True)
+        if singular:
+            raise NoAnswerError(_SINGULAR)
+
+    def approximate(self, b: np.ndarray) -> np.ndarray:
+        return self.gbtrs(self.lu, self.width, self.width, _rows(self.scale, b), self.pivots, overwrite_b=True)[0]
+
+    def product(self, x: np.ndarray) -> np.ndarray:
+        n, w = len(x), self.width
+        out = np.zeros((n + 2 * w, *x.shape[1:]), x.dtype)
+        for first in range(0, n, _CACHED):
+            band, part = self.band[first : first + _CACHED], x[first : first + _CACHED]
+            for k in range(2 * w + 1):
+                out[first + k : first + k + len(part)] += _rows(band[:, k], part)
+        return _rows(1 / self.scale, out[w : n + w])
+
+    def for_steps(self) -> tuple[sparse.csr_array, Solve]:
+        """With the row exchanges made once and for all, two triangular solves take half the time of gbtrs."""
+        n, w = len(self.scale), self.width
+        if n > _STEPPED_UNKNOWNS:
+            return super().for_steps()
+        order, below = list(range(n + w)), []
+        for j, pivot in enumerate(self.pivots.tolist()):
+            order[j], order[pivot] = order[pivot], order[j]
+            below.append(order[j + 1 : j + w + 1])
+        j, k = np.nonzero(self.lu[2 * w + 1 :].T)
+        i = np.argsort(order)[np.array(below)[j, k]]
+        depth = int((i - j).max(initial=0))
+        if depth > 100:
+            return super().for_steps()
+        # With the pivots taken out both factors have unit diagonals. BLAS is fastest from a band of 16 on.
+        pivots, depth, height = self.lu[2 * w], max(depth, 16), max(2 * w, 16)
+        L, U = np.zeros((depth + 1, n), order="F"), np.zeros((height + 1, n), order="F")
+        L[i - j, j] = self.lu[2 * w + 1 + k, j] * pivots[j] / pivots[i]
+        for offset in range(min(2 * w + 1, n)):
+            U[height - offset, offset:] = self.lu[2 * w - offset, offset:] / pivots[: n - offset]
+        exchange = sparse.csr_array((self.scale[order[:n]] / pivots, order[:n], np.arange(n + 1)), shape=(n, n))
+        return exchange, lambda b: dtbsv(height, U, dtbsv(depth, L, b, 1, 0, 1, 0, 1, 1), 1, 0, 0, 0, 1, 1)
 
 
 def _superlu(matrix: sparse.csr_array, scale: np.ndarray, **options: object) -> Solve:
@@ -67,8 +121,19 @@ def _superlu(matrix: sparse.csr_array, scale: np.ndarray, **options: object) -> 
     return lambda b: _rows(scale, lu.solve(_rows(scale, b).astype(matrix.dtype, copy=False)))
 
 
+class Sparse(Solver):
+    def __init__(self, matrix: sparse.csr_array, scale: np.ndarray, solve: Solve, corrections: int = 0) -> None:
+        self.matrix, self.scale, self.solve, self.corrections = matrix, scale, solve, corrections
+
+    def approximate(self, b: np.ndarray) -> np.ndarray:
+        return self.solve(b)
+
+    def product(self, x: np.ndarray) -> np.ndarray:
+        return self.matrix @ x
+
+
 def direct(matrix: sparse.csr_array, scale: np.ndarray) -> Solver:
-    return Solver(matrix, _superlu(matrix, scale))
+    return Sparse(matrix, scale, _superlu(matrix, scale))
 
 
 def condensed(matrix: sparse.csr_array, scale: np.ndarray, stiffness: sparse.csr_array) -> Solver | None:
@@ -104,7 +169,7 @@ def condensed(matrix: sparse.csr_array, scale: np.ndarray, stiffness: sparse.csr
         change = approximate(b - matrix @ x)
         x += change
         if all(np.abs(change[i] / scale[i]).max() <= 1e-11 * np.abs(x[i] / scale[i]).max() for i in (kept, gone)):
-            return Solver(matrix, approximate, corrections)
+            return Sparse(matrix, scale, approximate, corrections)
     return None
 
 

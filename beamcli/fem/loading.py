@@ -68,7 +68,9 @@ class Loader:
         found = {i: load for i, load in enumerate(self.model.file.loads) if isinstance(load, Place)}
         places = self.model.places(found.values())
         at = self.dofs.at(places, np.array([load.node is not None for load in found.values()], bool))
-        columns = self.mesh.at_node(places), places.member, self.mesh.locate(places)[0], at.T
+        cell, xi = self.mesh.locate(places)
+        at_node = (cell == self.mesh.first_cell[self.mesh.element[cell]]) | (xi > 0.5)  # each load starts a cell
+        columns = at_node, places.member, cell, at.T
         return dict(zip(found, zip(*(column.tolist() for column in columns))))
 
     @cached_property

@@ -58,17 +58,14 @@ class _Bodies:
         self.of_node[mesh.nodes] = self.of_element
         self.turning = np.full(mesh.node_count, -1)
         self.turning[mesh.nodes[dofs.joined]] = np.broadcast_to(self.of_element, (2, mesh.count))[dofs.joined]
-        self.xy = np.empty((2, mesh.node_count))
-        self.xy[:, mesh.nodes[1]] = self.model.position(mesh.member, mesh.start + mesh.h)
-        self.xy[:, mesh.nodes[0]] = self.model.position(mesh.member, mesh.start)
         self.origin, self.size = np.empty((2, self.count)), np.zeros(self.count)
-        self.origin[:, self.of_run] = self.xy[:, mesh.nodes[0, self.first]]
+        self.origin[:, self.of_run] = mesh.position(mesh.nodes[0, self.first])
         ends = np.tile(self.of_run, 2)
-        np.maximum.at(self.size, ends, np.hypot(*(self.xy[:, self.end_nodes] - self.origin[:, ends])))
+        np.maximum.at(self.size, ends, np.hypot(*(mesh.position(self.end_nodes) - self.origin[:, ends])))
 
     def moves(self, body: np.ndarray, node: np.ndarray, along: np.ndarray) -> np.ndarray:
         """How far each node moves along (ux, uy, rz) directions for its body's three freedoms, shape (3, m)."""
-        x, y = (self.xy[:, node] - self.origin[:, body]) / self.size[body]
+        x, y = (self.mesh.position(node) - self.origin[:, body]) / self.size[body]
         return np.array([along[0] + 0 * x, along[1] + 0 * x, along[1] * x - along[0] * y + along[2]])
 
     def _on_soil(self) -> np.ndarray:

@@ -11,7 +11,7 @@ import numpy as np
 
 from beamcli.case.fields import SAME_PLACE
 from beamcli.fem.model import Model
-from beamcli.fem.places import Places, merge, near, subdivide
+from beamcli.fem.places import Places, merge, subdivide
 from beamcli.fem.polynomials import INTEGRAL, POINTS, WEIGHTS, P, basis
 
 
@@ -76,8 +76,12 @@ class Mesh:
             at_end = (keys.imag == 0) | (keys.imag == model.lengths[member])
             node = len(model.xy) - 1 + np.cumsum(~at_end)
             node[at_end] = model.ends.ravel()
-        self.nodes = np.stack([node[first], node[first + 1]])
+        self.nodes = np.array([node[first], node[first + 1]])
         self.node_count = int(node.max()) + 1
+        self.node_keys = keys
+        if model.is_frame:
+            self.node_keys = np.empty(self.node_count, complex)
+            self.node_keys[node] = keys
         self._cut(keys, first)
 
     def _cut(self, keys: np.ndarray, first: np.ndarray) -> None:
@@ -97,6 +101,10 @@ class Mesh:
             self.cell_keys = keys[first]
             self.element = self.first_cell = self.last_cell = np.arange(self.count)
         self.cells = len(self.cell_keys)
+
+    def position(self, nodes: np.ndarray) -> np.ndarray:
+        """Global coordinates, shape (2, nodes)."""
+        return self.model.position(*Places.of(self.node_keys[nodes])[:2])
 
     def spread(self, values: np.ndarray) -> np.ndarray:
         """Values per element, made to broadcast along the structure."""
@@ -203,7 +211,3 @@ class Mesh:
         """For places at nodes: an element there, and 0 or 1 for its start or end."""
         cell, xi = self.locate(places)
         return self.element[cell], (xi > 0.5).astype(int)
-
-    def at_node(self, places: Places) -> np.ndarray:
-        ends = self.model.lengths[places.member]
-        return near(self.cell_keys[self.first_cell], places.keys, self.model.lengths) | (places.x == ends)

@@ -1,6 +1,7 @@
 """The structure before it is meshed. A beam is a frame with one member."""
 
 from collections.abc import Callable, Iterable
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -76,6 +77,16 @@ class Model:
         self.needs_anchor = False
         if self.axial and not self.is_frame:
             self._check_axial_stiffness()
+
+    @classmethod
+    def of(cls, case: Case, loaded: bool = True) -> "Model":
+        """The model of a case, built once for all its meshes, with a list of warnings of its own."""
+        if ("model", loaded) not in case.memo:
+            case.memo["model", loaded] = built = cls(case, loaded)
+            built.breaks, built.smoothing  # noqa: B018  (fills the caches that the copies share)
+        model: Model = copy(case.memo["model", loaded])
+        model.case, model.file, model.warnings = case, case.file, list(model.warnings)
+        return model
 
     @cached_property
     def node_index(self) -> dict[str, int]:

@@ -43,7 +43,7 @@ class System:
         for row, pair in zip(dofs.tie_rows, dofs.ties):
             entries += [(row, dofs.rotation[pair], 1.0), (row, dofs.node[2, self.mesh.nodes[pair]], -1.0)]
         rows, columns, values = np.array(entries).reshape(-1, 3).T
-        return [*blocks, (rows, columns, values)]
+        return [*blocks, (rows.astype(int), columns.astype(int), values)]
 
     def _flexibility(self) -> list[Block]:
         dofs, elements = self.dofs, self.elements
@@ -63,10 +63,14 @@ class System:
         return blocks if self.prestress is ZERO else blocks + self._geometric(self.prestress)
 
     @cached_property
-    def A(self) -> sparse.csr_array:
+    def _blocks(self) -> list[Block]:
         B = self._compatibility()
         F = [(rows, columns, -values) for rows, columns, values in self._flexibility()]
-        return self.dofs.matrix([*B, *((columns, rows, values) for rows, columns, values in B), *F, *self._S])
+        return [*B, *((columns, rows, values) for rows, columns, values in B), *F, *self._S]
+
+    @cached_property
+    def A(self) -> sparse.csr_array:
+        return self.dofs.matrix(self._blocks)
 
     @cached_property
     def E(self) -> sparse.csr_array:
@@ -131,7 +135,10 @@ class System:
     @cached_property
     def rigid_motions(self) -> np.ndarray:
         """A basis (k, n) of the motions that deform nothing."""
-        return mechanism.rigid_motions(self.dofs)
+        memo, key = self.model.case.memo, ("sound", self.model.axial)
+        motions = np.zeros((0, self.dofs.count)) if memo.get(key) else mechanism.rigid_motions(self.dofs)
+        memo[key] = not len(motions)
+        return motions
 
     @cached_property
     def scale(self) -> np.ndarray:
@@ -150,10 +157,11 @@ class System:
 
     def factor(self, extra: sparse.csr_array | None = None) -> linear.Solver:
         """The solver of A plus a matrix on the displacements."""
-        matrix = self.A if extra is None else self.A + extra
         if self.model.is_frame:
+            matrix = self.A if extra is None else self.A + extra
             return linear.for_frame(matrix, self.scale, len(self.model.lengths), self._stiffnesses())
-        return linear.banded(matrix, self.scale)
+        more = [] if extra is None else [(entries.row, entries.col, entries.data) for entries in [extra.tocoo()]]
+        return linear.Banded(self._blocks + more, self.scale)
 
     @cached_property
     def solve(self) -> linear.Solver:

@@ -39,9 +39,13 @@ def _cell(value: Any) -> str:
 def _cells(column: np.ndarray | Sequence[Any]) -> list[str]:
     if not isinstance(column, np.ndarray):
         return list(map(_cell, column))
-    if column.dtype != float or np.isnan(column).any():
-        return list(map(_cell, column.tolist()))
-    return list(map(repr, column.tolist())) if column.any() else ["0.0"] * len(column)
+    if column.dtype != float:
+        return list(map(_text, column.tolist()))
+    # Writing a float takes most of a table's time, and diagrams repeat their values.
+    values, index = np.unique(column, return_inverse=True) if len(column) > 1000 else (column, slice(None))
+    cells = np.array(list(map(repr, values.tolist())), object)
+    cells[np.isnan(values)] = ""
+    return cells[index].tolist()
 
 
 def csv(columns: Columns) -> Iterator[bytes]:

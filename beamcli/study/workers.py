@@ -11,6 +11,13 @@ from beamcli.analysis.result import Progress, no_progress
 from beamcli.errors import BeamError
 from beamcli.study.task import Outcome, Task, execute, packed
 
+_WORTH_SHARING = 100
+
+
+def _cores() -> int:
+    """Those that this process may use, up to a number whose memory an ordinary machine has."""
+    return min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 8)
+
 
 def _start_worker() -> None:
     # Ctrl-C is the parent's business. It then ends us by an exception, so that unfinished files are removed.
@@ -91,15 +98,16 @@ def _on_cluster(tasks: Sequence[Task], address: str) -> Iterator[Outcome]:
 
 @dataclass(frozen=True)
 class Workers:
-    jobs: int = 1
+    jobs: int | None = None
     scheduler: str | None = None
 
     def run(self, tasks: Sequence[Task], progress: Progress = no_progress) -> Iterator[Outcome]:
         """The outcomes. `progress` hears of the tasks, or of the steps of a single one."""
+        jobs = min(self.jobs or (_cores() if len(tasks) >= _WORTH_SHARING else 1), len(tasks))
         if self.scheduler:
             outcomes = _on_cluster(tasks, self.scheduler)
-        elif min(self.jobs, len(tasks)) > 1:
-            outcomes = _in_processes(tasks, min(self.jobs, len(tasks)))
+        elif jobs > 1:
+            outcomes = _in_processes(tasks, jobs)
         else:
             outcomes = (execute(task, progress if len(tasks) == 1 else no_progress) for task in tasks)
         try:

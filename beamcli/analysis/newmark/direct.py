@@ -59,7 +59,7 @@ class _Ledger:
     """Work and dissipation by the trapezoidal rule, with which the average-acceleration method balances exactly."""
 
     def __init__(self, start: Start, damping: sparse.csr_array | None) -> None:
-        self.system, self.damping = start.excitation.system, damping
+        self.start, self.system, self.damping = start, start.excitation.system, damping
         self.last: dict[str, tuple[np.ndarray, np.ndarray, float]] = {}
         self.initial: float | None = None
 
@@ -75,7 +75,7 @@ class _Ledger:
         stored = np.array([quadratic(self.system.M, motion.v), quadratic(self.system.E, motion.u)])
         work = dissipated = np.zeros(len(motion.t))
         if force is not None:
-            work = self._running("work", motion.u, force)
+            work = self._running("work", motion.u[self.start.excitation.loaded], force)
         if self.damping is not None:
             dissipated = self._running("dissipated", motion.u, self.damping @ motion.v)
         if self.initial is None:
@@ -118,40 +118,42 @@ class Direct:
         to_u = 1 / (1 + b * (massive * gamma / (beta * dt) + creeping * 2 / dt))
         to_v, to_a = (massive * gamma / (beta * dt) + creeping * 2 / dt) * to_u, massive / (beta * dt * dt) * to_u
         next_u = to_u * (1 + creeping) + massive * (dt * to_v + (0.5 - beta) * dt * dt * to_a)
-        next_v = dt * to_a
         share = 1 / (1 + b * gamma / (beta * dt))
         inertia = share * (1 / (beta * dt * dt) + a * gamma / (beta * dt)) * system.M
-        solve = system.factor((inertia + sparse.diags_array(system.dashpots * to_v)).tocsr()).quick
-        resist = (-sparse.hstack([system.A, b * system.A + self.C])).tocsr()
+        exchange, solve = system.factor((inertia + sparse.diags_array(system.dashpots * to_v)).tocsr()).for_steps()
+        resist = (exchange @ -sparse.hstack([system.A, (b * system.A + self.C) / dt])).tocsr()
         resist.eliminate_zeros()
+        pushing = exchange[:, excitation.loaded]
         damped = bool(a or b or system.dashpots.any())
         ledger = _Ledger(self.start, (self.C + b * system.E).tocsr() if damped else None)
 
-        rows = np.empty((size + 1, 3, n))  # per step: the predicted u and v, and δ
-        predicted, U, V, D = list(rows.reshape(size + 1, -1)[:, : 2 * n]), *map(list, rows.transpose(1, 0, 2))
+        rows = np.empty((size + 1, 3, n))  # per step: the predicted u and dt·v, and δ
+        states, flat = list(rows[:, :2]), list(rows.reshape(size + 1, -1)[:, : 2 * n])
+        U, V, D = map(list, rows.transpose(1, 0, 2))
+        advance = np.array([next_u, dt * dt * to_a])
         for first, stop in blocks(steps, size):
             t, g, count = np.arange(first, stop) * dt, excitation.factors(first, stop, dt, steps), stop - first
-            force = None if excitation.is_silent else excitation.force(t, g)
-            pushes = None if force is None else np.ascontiguousarray(force.T)
+            force = None if excitation.is_silent else excitation.force(t, g, excitation.loaded)
+            rows[:count, 2] = 0 if force is None else (pushing @ force).T
             if first == 0:
-                u0, v0, a0 = self._initial(g[..., 0], np.zeros(n) if pushes is None else pushes[0])
+                u0, v0, a0 = self._initial(g[..., 0], excitation.force(t[:1], g[..., :1])[:, 0])
                 rows[0] = 0
                 rows[1, 0] = u0 + dt * v0 * (massive + creeping / 2) + (0.5 - beta) * dt * dt * a0
-                rows[1, 1] = v0 * massive + (1 - gamma) * dt * a0
+                rows[1, 1] = dt * (v0 * massive + (1 - gamma) * dt * a0)
             for k in range(first == 0, count):
                 if self.must_fit:
-                    for state in (U[k], V[k]):
+                    for state in states[k]:
                         state[massive] = self.start.holder.fit(state)[massive]
-                residual = resist @ predicted[k]
-                if pushes is not None:
-                    residual += pushes[k]
-                D[k][:] = delta = solve(residual)
-                np.add(V[k], next_v * delta, out=V[k + 1])
-                delta *= next_u
-                delta += dt * V[k]
-                np.add(U[k], delta, out=U[k + 1])
+                delta, following = D[k], states[k + 1]
+                delta += resist @ flat[k]
+                if (solved := solve(delta)) is not delta:
+                    delta[:] = solved
+                np.multiply(advance, delta, following)
+                np.add(U[k + 1], V[k], U[k + 1])
+                following += states[k]
             u, v, delta = np.ascontiguousarray(rows[:count].transpose(1, 2, 0))
             u += to_u[:, None] * delta if b else delta
+            v /= dt
             v += to_v[:, None] * delta
             acceleration = np.multiply(delta, to_a[:, None], out=delta)
             if first == 0:

@@ -200,7 +200,7 @@ def _amplification(survey: Survey, log: Log, start: Start, schedule: Schedule) -
 
 
 def analyse(case: Case, progress: Progress) -> NewmarkResult:
-    model, settings = Model(case), case.file.analysis
+    model, settings = Model.of(case), case.file.analysis
     vibration.require_mass(model)
     acting = loadcases.acting(model, "newmark")
     schedule = Schedule(model, acting)
