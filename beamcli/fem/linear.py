@@ -92,9 +92,9 @@ class Banded(Solver):
         if n > _STEPPED_UNKNOWNS:
             return super().for_steps()
         order, below = list(range(n + w)), []
-        for j, pivot in enumerate(self.pivots.tolist()):
-            order[j], order[pivot] = order[pivot], order[j]
-            below.append(order[j + 1 : j + w + 1])
+        for row, pivot in enumerate(self.pivots.tolist()):
+            order[row], order[pivot] = order[pivot], order[row]
+            below.append(order[row + 1 : row + w + 1])
         j, k = np.nonzero(self.lu[2 * w + 1 :].T)
         i = np.argsort(order)[np.array(below)[j, k]]
         depth = int((i - j).max(initial=0))
