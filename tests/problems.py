@@ -112,7 +112,14 @@ def crossing(t, axles=((-80, 0), (-160, 4.5)), L=24, EI=6e6, m=6, speed=40):
     total = 0.0
     for (force, offset), n in ((axle, n) for axle in axles for n in range(1, 80, 2)):
         own, forcing, s = (n * pi / L) ** 2 * sqrt(EI / m), n * pi * speed / L, t - offset / speed
-        total += 2 * force / (m * L) * (sin(forcing * s) - forcing / own * sin(own * s)) / (own**2 - forcing**2) * sin(n * pi / 2)
+        total += (
+            2
+            * force
+            / (m * L)
+            * (sin(forcing * s) - forcing / own * sin(own * s))
+            / (own**2 - forcing**2)
+            * sin(n * pi / 2)
+        )
     return total
 
 
@@ -127,7 +134,13 @@ def sway_omega():
     """Of the earthquake portal: its sway stiffness by slope-deflection with stretching posts."""
     post, girder, axial, h, b = 210e6 * 5700e-8, 210e6 * 23000e-8, 210e6 * 78e-4, 4, 6
     c, g = post / h, girder / b
-    K = np.array([[12 * c / h**2, 6 * c / h, 0], [6 * c / h, 4 * c + 6 * g, 12 * g / b], [0, 12 * g / b, 24 * g / b**2 + axial / h]])
+    K = np.array(
+        [
+            [12 * c / h**2, 6 * c / h, 0],
+            [6 * c / h, 4 * c + 6 * g, 12 * g / b],
+            [0, 12 * g / b, 24 * g / b**2 + axial / h],
+        ]
+    )
     return 1 / sqrt(np.linalg.eigvalsh(9 * np.linalg.inv(K)[np.ix_([0, 2], [0, 2])]).max())
 
 
@@ -162,76 +175,395 @@ LEVER = [{"at": 5 * i, "type": "pin"} for i in range(3)]
 
 GROUPS = {
     "Static beams": [
-        Problem("Cantilever, tip force", CLOSED, "beams/cantilever_tip_force", {"probes.tip.uy": -300e9 / (3 * BAR), "extremes.stress_top.max.value": 48}),
+        Problem(
+            "Cantilever, tip force",
+            CLOSED,
+            "beams/cantilever_tip_force",
+            {"probes.tip.uy": -300e9 / (3 * BAR), "extremes.stress_top.max.value": 48},
+        ),
         Problem("Cantilever, tip couple", CLOSED, "beams/cantilever_tip_couple", {"probes.tip.uy": 150e9 / (2 * BAR)}),
-        Problem("Cantilever, force and couple", CLOSED, "beams/cantilever_force_and_couple", {"probes.tip.uy": (75e9 - 100e9) / BAR}),
-        Problem("Cantilever, uniform load", CLOSED, "beams/cantilever_uniform", {"probes.tip.uy": -0.5e12 / (8 * BAR), "strain_energy": 0.25e15 / (40 * BAR)}),
-        Problem("Cantilever, triangular load", CLOSED, "beams/cantilever_triangular", {"probes.tip.uy": -1.5e12 / (30 * BAR)}),
-        Problem("Simple span, end couples", CLOSED, "beams/simple_span_end_couples", {"extremes.uy.min.value": -30 * 64 / 8 / 16000}),
-        Problem("Simple span, uniform load", CLOSED, "beams/simple_span_uniform", {"extremes.uy.min.value": -5 * 6 * 8**4 / 384 / 16000, "extremes.M.max.value": 48}),
+        Problem(
+            "Cantilever, force and couple",
+            CLOSED,
+            "beams/cantilever_force_and_couple",
+            {"probes.tip.uy": (75e9 - 100e9) / BAR},
+        ),
+        Problem(
+            "Cantilever, uniform load",
+            CLOSED,
+            "beams/cantilever_uniform",
+            {"probes.tip.uy": -0.5e12 / (8 * BAR), "strain_energy": 0.25e15 / (40 * BAR)},
+        ),
+        Problem(
+            "Cantilever, triangular load",
+            CLOSED,
+            "beams/cantilever_triangular",
+            {"probes.tip.uy": -1.5e12 / (30 * BAR)},
+        ),
+        Problem(
+            "Simple span, end couples",
+            CLOSED,
+            "beams/simple_span_end_couples",
+            {"extremes.uy.min.value": -30 * 64 / 8 / 16000},
+        ),
+        Problem(
+            "Simple span, uniform load",
+            CLOSED,
+            "beams/simple_span_uniform",
+            {"extremes.uy.min.value": -5 * 6 * 8**4 / 384 / 16000, "extremes.M.max.value": 48},
+        ),
         Problem("Three equal spans", CLOSED, "beams/continuous", {"reactions.1.fy": 66, "probes.pier.M": -30}),
-        Problem("Suspended span", CLOSED, "beams/hinged", {"probes.hinge.uy": -20 * 27 / 6e4, "probes.hinge.rz": -20 * 9 / 4e4}),
-        Problem("Overhang", CLOSED, "beams/floor", {"extremes.M.max.value": 26.125**2 / 20, "extremes.M.max.x": 2.6125}),
-        Problem("I-section", CLOSED, "beams/i_section", {"extremes.stress_bottom.max.value": 26125**2 / 20 * 150 / I_SECTION}),
-        Problem("Propped cantilever: place of the deepest point", CLOSED, beam(UNIT, [*FIXED, SIMPLE[1]], uniform(-1)), {"extremes.uy.min.x": (15 - sqrt(33)) / 16}),
-        Problem("Exponential load", CLOSED, beam(UNIT, FIXED, uniform("exp(x)")), {"reactions.0.fy": 1 - exp(1), "extremes.uy.max.value": 5 * exp(1) / 6 - 2}),
+        Problem(
+            "Suspended span",
+            CLOSED,
+            "beams/hinged",
+            {"probes.hinge.uy": -20 * 27 / 6e4, "probes.hinge.rz": -20 * 9 / 4e4},
+        ),
+        Problem(
+            "Overhang", CLOSED, "beams/floor", {"extremes.M.max.value": 26.125**2 / 20, "extremes.M.max.x": 2.6125}
+        ),
+        Problem(
+            "I-section",
+            CLOSED,
+            "beams/i_section",
+            {"extremes.stress_bottom.max.value": 26125**2 / 20 * 150 / I_SECTION},
+        ),
+        Problem(
+            "Propped cantilever: place of the deepest point",
+            CLOSED,
+            beam(UNIT, [*FIXED, SIMPLE[1]], uniform(-1)),
+            {"extremes.uy.min.x": (15 - sqrt(33)) / 16},
+        ),
+        Problem(
+            "Exponential load",
+            CLOSED,
+            beam(UNIT, FIXED, uniform("exp(x)")),
+            {"reactions.0.fy": 1 - exp(1), "extremes.uy.max.value": 5 * exp(1) / 6 - 2},
+        ),
         Problem("Settled prop", CLOSED, beam(UNIT, [*FIXED, SIMPLE[1] | {"uy": -0.01}]), {"reactions.1.fy": -0.03}),
-        Problem("Semi-rigid hinge", CLOSED, beam(UNIT, FIXED, point(1, fy=-1), hinges=[{"at": 0.4, "kr": 5}]), {"extremes.uy.min.value": -1 / 3 - 0.36 / 5}),
+        Problem(
+            "Semi-rigid hinge",
+            CLOSED,
+            beam(UNIT, FIXED, point(1, fy=-1), hinges=[{"at": 0.4, "kr": 5}]),
+            {"extremes.uy.min.value": -1 / 3 - 0.36 / 5},
+        ),
         Problem("Cantilever, 2 m", CLOSED, "studies/mesh_study", {"extremes.uy.min.value": -50}),
     ],
     "Real members and design loads": [
-        Problem("Tapered mast", CLOSED, "design/tapered_mast", {"extremes.uy.max.value": 64 * 1500 / (3 * pi * 11e6 * 0.36**3 * 0.12), "extremes.stress_bottom.max.x": 7.5, "extremes.stress_bottom.max.value": 32 * 3.75 / (pi * 0.18**3)}, 1e-9),
-        Problem("EI falling linearly, one element", CLOSED, beam({"length": 1, "EI": [2, 1]}, FIXED, point(1, fy=1), mesh={"elements": 1}), {"extremes.uy.max.value": log(2) - 0.5}),
-        Problem("Haunched bridge, own weight", QUADRATURE, "design/haunched_bridge", {"cases.dead.reactions.1.fy": bridge_pier_reaction()}, 1e-10),
-        Problem("Deep beam", CLOSED, "design/deep_beam", {"extremes.uy.min.value": -200 * (5 * 256 / 384 / 750e3 + 2 / (12.5e6 * 0.25))}),
-        Problem("Rail as an infinite beam", CLOSED, "design/rail", {"probes.wheel.uy": -110 * RAIL / 80e3, "probes.wheel.M": 110 / (4 * RAIL)}, 1e-6),
-        Problem("Free beam on soil, central force", CLOSED, beam({"length": 3, "EI": 1, "foundation": 4}, [], point(1.5, fy=-1)), {"extremes.uy.min.value": -(cosh(3) + cos(3) + 2) / (sinh(3) + sin(3)) / 8}, 1e-6),
-        Problem("Propped cantilever, warm below", CLOSED, beam({"length": 4, "EI": 900, "depth": 0.3, "alpha": 1e-5}, [*FIXED, SIMPLE[1]], {"type": "temperature", "top": -15, "bottom": 15}), {"extremes.M.min.value": -1.5 * 900 * 1e-3}),
-        Problem("Patterned floor", CLOSED, "design/patterned_floor", {"envelope.extremes.M.min.value": -(1.35 + 22.5 * 7 / 60) * 36, "envelope.extremes.M.max.value": (0.4 * 81 + 0.45 * 135) ** 2 / 72}),
-        Problem("Two unequal axles", CLOSED, beam({"length": 12, "EI": 1e5}, SIMPLE, {"type": "moving", "axles": [{"fy": -40}, {"fy": -80, "offset": 3}]}), {"envelope.extremes.M.max.value": 120 * 5.5**2 / 12, "envelope.reactions.0.fy.max.value": 110}, 1e-9),
-        Problem("Influence line of a pier moment", CLOSED, beam({"length": 10, "EI": 1}, LEVER, probes={"pier": {"at": 5}}), {"probes.pier.M.min.value": -5 / sqrt(108), "probes.pier.M.min.x": 5 / sqrt(3)}, 1e-11, "influence"),
+        Problem(
+            "Tapered mast",
+            CLOSED,
+            "design/tapered_mast",
+            {
+                "extremes.uy.max.value": 64 * 1500 / (3 * pi * 11e6 * 0.36**3 * 0.12),
+                "extremes.stress_bottom.max.x": 7.5,
+                "extremes.stress_bottom.max.value": 32 * 3.75 / (pi * 0.18**3),
+            },
+            1e-9,
+        ),
+        Problem(
+            "EI falling linearly, one element",
+            CLOSED,
+            beam({"length": 1, "EI": [2, 1]}, FIXED, point(1, fy=1), mesh={"elements": 1}),
+            {"extremes.uy.max.value": log(2) - 0.5},
+        ),
+        Problem(
+            "Haunched bridge, own weight",
+            QUADRATURE,
+            "design/haunched_bridge",
+            {"cases.dead.reactions.1.fy": bridge_pier_reaction()},
+            1e-10,
+        ),
+        Problem(
+            "Deep beam",
+            CLOSED,
+            "design/deep_beam",
+            {"extremes.uy.min.value": -200 * (5 * 256 / 384 / 750e3 + 2 / (12.5e6 * 0.25))},
+        ),
+        Problem(
+            "Rail as an infinite beam",
+            CLOSED,
+            "design/rail",
+            {"probes.wheel.uy": -110 * RAIL / 80e3, "probes.wheel.M": 110 / (4 * RAIL)},
+            1e-6,
+        ),
+        Problem(
+            "Free beam on soil, central force",
+            CLOSED,
+            beam({"length": 3, "EI": 1, "foundation": 4}, [], point(1.5, fy=-1)),
+            {"extremes.uy.min.value": -(cosh(3) + cos(3) + 2) / (sinh(3) + sin(3)) / 8},
+            1e-6,
+        ),
+        Problem(
+            "Propped cantilever, warm below",
+            CLOSED,
+            beam(
+                {"length": 4, "EI": 900, "depth": 0.3, "alpha": 1e-5},
+                [*FIXED, SIMPLE[1]],
+                {"type": "temperature", "top": -15, "bottom": 15},
+            ),
+            {"extremes.M.min.value": -1.5 * 900 * 1e-3},
+        ),
+        Problem(
+            "Patterned floor",
+            CLOSED,
+            "design/patterned_floor",
+            {
+                "envelope.extremes.M.min.value": -(1.35 + 22.5 * 7 / 60) * 36,
+                "envelope.extremes.M.max.value": (0.4 * 81 + 0.45 * 135) ** 2 / 72,
+            },
+        ),
+        Problem(
+            "Two unequal axles",
+            CLOSED,
+            beam(
+                {"length": 12, "EI": 1e5}, SIMPLE, {"type": "moving", "axles": [{"fy": -40}, {"fy": -80, "offset": 3}]}
+            ),
+            {"envelope.extremes.M.max.value": 120 * 5.5**2 / 12, "envelope.reactions.0.fy.max.value": 110},
+            1e-9,
+        ),
+        Problem(
+            "Influence line of a pier moment",
+            CLOSED,
+            beam({"length": 10, "EI": 1}, LEVER, probes={"pier": {"at": 5}}),
+            {"probes.pier.M.min.value": -5 / sqrt(108), "probes.pier.M.min.x": 5 / sqrt(3)},
+            1e-11,
+            "influence",
+        ),
     ],
     "Frames": [
         Problem("Two-hinged portal", CLOSED, "frames/portal", {"reactions.0.fx": portal_thrust()}),
-        Problem("Three-hinged gable", CLOSED, "frames/gable", {"cases.snow.reactions.0.fx": 6 * 144 / 48, "cases.wind.reactions.1.fy": 2}),
+        Problem(
+            "Three-hinged gable",
+            CLOSED,
+            "frames/gable",
+            {"cases.snow.reactions.0.fx": 6 * 144 / 48, "cases.wind.reactions.1.fy": 2},
+        ),
         Problem("Pratt truss", CLOSED, "frames/truss", {"probes.chord.N": -80, "extremes.N.min.value": -60 * sqrt(2)}),
-        Problem("Four storeys, before release", "stiffness method", "frames/four_storeys", {"probes.roof.ux": storeys_sway()}, 1e-9, "static"),
-        Problem("Frame with sloping members", "Logan, problem 5.30", frame({"A": [0, 0], "B": [0, 360], "C": [180, 480], "D": [420, 480], "E": [600, 360], "F": [600, 0]}, dict.fromkeys(("AB", "BC", "CD", "DE", "EF"), {"E": 3e4, "A": 12, "I": 200}), {"A": "fixed", "F": "fixed"}, *({"type": "point", "node": node, "fy": -30} for node in "CD")), {"reactions.0.mz": -1810.0745, "nodes.C.uy": -6.666757}, 1e-6),
+        Problem(
+            "Four storeys, before release",
+            "stiffness method",
+            "frames/four_storeys",
+            {"probes.roof.ux": storeys_sway()},
+            1e-9,
+            "static",
+        ),
+        Problem(
+            "Frame with sloping members",
+            "Logan, problem 5.30",
+            frame(
+                {"A": [0, 0], "B": [0, 360], "C": [180, 480], "D": [420, 480], "E": [600, 360], "F": [600, 0]},
+                dict.fromkeys(("AB", "BC", "CD", "DE", "EF"), {"E": 3e4, "A": 12, "I": 200}),
+                {"A": "fixed", "F": "fixed"},
+                *({"type": "point", "node": node, "fy": -30} for node in "CD"),
+            ),
+            {"reactions.0.mz": -1810.0745, "nodes.C.uy": -6.666757},
+            1e-6,
+        ),
     ],
     "Natural modes": [
-        Problem("Cantilever", CLOSED, "beams/vibrating_cantilever", omegas([STRIP * b * b for b in CANTILEVER_ROOTS]), 1e-6, "modal"),
+        Problem(
+            "Cantilever",
+            CLOSED,
+            "beams/vibrating_cantilever",
+            omegas([STRIP * b * b for b in CANTILEVER_ROOTS]),
+            1e-6,
+            "modal",
+        ),
         Problem("Free beam", CLOSED, {"beam": UNIT}, omegas([0, 0] + [b * b for b in FREE_ROOTS]), 1e-6, "modal"),
         Problem("Span with a point mass", SERIES, "dynamics/machine", omegas([machine_omega()]), 1e-6, "modal"),
-        Problem("Timoshenko span", CLOSED, "design/deep_beam", omegas([timoshenko_omega(n, 4, 30e6, 12.5e6, 2.5, 1) for n in (1, 2, 3)]), 1e-6, "modal"),
-        Problem("Span on soil, in tension", CLOSED, beam(UNIT | {"foundation": 300}, SIMPLE, point(1, fx=20), analysis={"second_order": True}), omegas([sqrt((n * pi) ** 4 + 20 * (n * pi) ** 2 + 300) for n in (1, 2)]), 1e-6, "modal"),
-        Problem("Bar, along its axis", CLOSED, frame({"A": [0, 0], "B": [2, 0]}, {"AB": {"type": "bar", "EA": 9, "mass_per_length": 1}}, {"A": "pin", "B": "roller"}), omegas([n * 3 * pi / 4 for n in (1, 3, 5)]), 1e-6, "modal"),
-        Problem("Portal with lumped masses", "slope-deflection", "dynamics/earthquake", omegas([sway_omega()]), 1e-10, "modal"),
-        Problem("Cantilever tapered in width and height", "AFNOR SDLL09", beam({"length": 1, "E": 2e11, "density": 7800, "section": {"shape": "rectangle", "width": [0.04, 0.01], "height": [0.04, 0.01]}}, FIXED), {"modes.0.frequency": 54.18, "modes.1.frequency": 171.94}, 5e-4, "modal"),
+        Problem(
+            "Timoshenko span",
+            CLOSED,
+            "design/deep_beam",
+            omegas([timoshenko_omega(n, 4, 30e6, 12.5e6, 2.5, 1) for n in (1, 2, 3)]),
+            1e-6,
+            "modal",
+        ),
+        Problem(
+            "Span on soil, in tension",
+            CLOSED,
+            beam(UNIT | {"foundation": 300}, SIMPLE, point(1, fx=20), analysis={"second_order": True}),
+            omegas([sqrt((n * pi) ** 4 + 20 * (n * pi) ** 2 + 300) for n in (1, 2)]),
+            1e-6,
+            "modal",
+        ),
+        Problem(
+            "Bar, along its axis",
+            CLOSED,
+            frame(
+                {"A": [0, 0], "B": [2, 0]},
+                {"AB": {"type": "bar", "EA": 9, "mass_per_length": 1}},
+                {"A": "pin", "B": "roller"},
+            ),
+            omegas([n * 3 * pi / 4 for n in (1, 3, 5)]),
+            1e-6,
+            "modal",
+        ),
+        Problem(
+            "Portal with lumped masses",
+            "slope-deflection",
+            "dynamics/earthquake",
+            omegas([sway_omega()]),
+            1e-10,
+            "modal",
+        ),
+        Problem(
+            "Cantilever tapered in width and height",
+            "AFNOR SDLL09",
+            beam(
+                {
+                    "length": 1,
+                    "E": 2e11,
+                    "density": 7800,
+                    "section": {"shape": "rectangle", "width": [0.04, 0.01], "height": [0.04, 0.01]},
+                },
+                FIXED,
+            ),
+            {"modes.0.frequency": 54.18, "modes.1.frequency": 171.94},
+            5e-4,
+            "modal",
+        ),
     ],
     "Stability": [
         *(
-            Problem(f"Euler column, {name.replace('_', ' and ')}", CLOSED, f"stability/euler_{name}", {"modes.0.factor": 75 * u * u}, 1e-6)
-            for name, u in (("fixed_free", pi / 2), ("pinned_pinned", pi), ("fixed_pinned", TAN_ROOT), ("fixed_fixed", 2 * pi))
+            Problem(
+                f"Euler column, {name.replace('_', ' and ')}",
+                CLOSED,
+                f"stability/euler_{name}",
+                {"modes.0.factor": 75 * u * u},
+                1e-6,
+            )
+            for name, u in (
+                ("fixed_free", pi / 2),
+                ("pinned_pinned", pi),
+                ("fixed_pinned", TAN_ROOT),
+                ("fixed_fixed", 2 * pi),
+            )
         ),
-        Problem("Column under its own weight", "Bessel root", beam(UNIT, FIXED, {"type": "distributed", "qx": -1}), {"modes.0.factor": GREENHILL}, 1e-6, "buckling"),
-        Problem("Column that shears (Engesser)", CLOSED, beam({"length": 1, "EI": 1, "G": 30, "shear_area": 1}, SIMPLE, point(1, fx=-1), theory="timoshenko"), {"modes.0.factor": 1 / (pi**-2 + 1 / 30)}, 1e-6, "buckling"),
-        Problem("Column on soil: three half-waves", CLOSED, beam(UNIT | {"foundation": 8000}, SIMPLE, point(1, fx=-1)), {"modes.0.factor": 9 * pi**2 + 8000 / (9 * pi**2)}, 1e-6, "buckling"),
-        Problem("Sway of a pinned portal", CLOSED, frame({"A": [0, 0], "B": [0, 1], "C": [1, 1], "D": [1, 0]}, dict.fromkeys(("AB", "BC", "DC"), {"EA": 1e13, "EI": 1}), {"A": "pin", "D": "pin"}, *({"type": "point", "node": node, "fy": -1} for node in "BC")), {"modes.0.factor": root(lambda u: u * tan(u) - 6, 1, 1.5) ** 2}, 1e-6, "buckling"),
-        Problem("Beam-column", CLOSED, "stability/beam_column", {"extremes.M.max.value": 4 / COLUMN**2 * (1 / cos(3 * COLUMN) - 1)}, 1e-6),
-        Problem("Beam in tension", CLOSED, beam(UNIT, SIMPLE, point(0.5, fy=-1), point(1, fx=400), analysis={"second_order": True}), {"extremes.M.max.value": tanh(10) / 40}, 1e-6),
+        Problem(
+            "Column under its own weight",
+            "Bessel root",
+            beam(UNIT, FIXED, {"type": "distributed", "qx": -1}),
+            {"modes.0.factor": GREENHILL},
+            1e-6,
+            "buckling",
+        ),
+        Problem(
+            "Column that shears (Engesser)",
+            CLOSED,
+            beam({"length": 1, "EI": 1, "G": 30, "shear_area": 1}, SIMPLE, point(1, fx=-1), theory="timoshenko"),
+            {"modes.0.factor": 1 / (pi**-2 + 1 / 30)},
+            1e-6,
+            "buckling",
+        ),
+        Problem(
+            "Column on soil: three half-waves",
+            CLOSED,
+            beam(UNIT | {"foundation": 8000}, SIMPLE, point(1, fx=-1)),
+            {"modes.0.factor": 9 * pi**2 + 8000 / (9 * pi**2)},
+            1e-6,
+            "buckling",
+        ),
+        Problem(
+            "Sway of a pinned portal",
+            CLOSED,
+            frame(
+                {"A": [0, 0], "B": [0, 1], "C": [1, 1], "D": [1, 0]},
+                dict.fromkeys(("AB", "BC", "DC"), {"EA": 1e13, "EI": 1}),
+                {"A": "pin", "D": "pin"},
+                *({"type": "point", "node": node, "fy": -1} for node in "BC"),
+            ),
+            {"modes.0.factor": root(lambda u: u * tan(u) - 6, 1, 1.5) ** 2},
+            1e-6,
+            "buckling",
+        ),
+        Problem(
+            "Beam-column",
+            CLOSED,
+            "stability/beam_column",
+            {"extremes.M.max.value": 4 / COLUMN**2 * (1 / cos(3 * COLUMN) - 1)},
+            1e-6,
+        ),
+        Problem(
+            "Beam in tension",
+            CLOSED,
+            beam(UNIT, SIMPLE, point(0.5, fy=-1), point(1, fx=400), analysis={"second_order": True}),
+            {"extremes.M.max.value": tanh(10) / 40},
+            1e-6,
+        ),
     ],
     "Vibration in time": [
-        Problem("First mode, with Newmark's own period error", CLOSED, "beams/vibrating_simple_span", {"mid.uy@0.1": 0.01 * cos(4000 * atan(pi**2 * 12.5 * 2.5e-5))}, 1e-7),
-        Problem("Damped pluck", SERIES, "dynamics/damped_pluck", {"mid.uy@0.05": pluck(0.05), "mid.uy@0.5": pluck(0.5)}, 1e-6),
-        Problem("Two axles crossing, with the chosen step", SERIES, "dynamics/vehicle", {"probes.mid.uy.min.value": min(map(crossing, np.arange(0.3, 0.45, 0.001)))}, 2e-3),
-        Problem("Half-sine pulse on an oscillator", "Chopra, example 5.3", beam({"length": 1, "EI": "10/3"}, FIXED, point(1, fy=10, time="sin(pi*t/0.6)*(t < 0.6)"), masses=[{"at": 1, "mass": 0.2533}], damping={"ratio": 0.05}, probes={"m": {"at": 1}}, analysis={"dt": 0.1, "duration": 1}), {"m.uy@0.5": 1.4309, "m.uy@1": -1.1442}, 2e-4, "newmark"),
-        Problem("Harmonic force at a cantilever's tip", CLOSED, beam(UNIT, FIXED, point(1, fy=1), probes={"tip": {"at": 1}}, analysis={"frequencies": ["9 rad/s"]}), {"probes.tip.uy.amplitude": abs((sin(3) * cosh(3) - cos(3) * sinh(3)) / (27 * (1 + cos(3) * cosh(3))))}, 1e-6, "harmonic"),
+        Problem(
+            "First mode, with Newmark's own period error",
+            CLOSED,
+            "beams/vibrating_simple_span",
+            {"mid.uy@0.1": 0.01 * cos(4000 * atan(pi**2 * 12.5 * 2.5e-5))},
+            1e-7,
+        ),
+        Problem(
+            "Damped pluck",
+            SERIES,
+            "dynamics/damped_pluck",
+            {"mid.uy@0.05": pluck(0.05), "mid.uy@0.5": pluck(0.5)},
+            1e-6,
+        ),
+        Problem(
+            "Two axles crossing, with the chosen step",
+            SERIES,
+            "dynamics/vehicle",
+            {"probes.mid.uy.min.value": min(map(crossing, np.arange(0.3, 0.45, 0.001)))},
+            2e-3,
+        ),
+        Problem(
+            "Half-sine pulse on an oscillator",
+            "Chopra, example 5.3",
+            beam(
+                {"length": 1, "EI": "10/3"},
+                FIXED,
+                point(1, fy=10, time="sin(pi*t/0.6)*(t < 0.6)"),
+                masses=[{"at": 1, "mass": 0.2533}],
+                damping={"ratio": 0.05},
+                probes={"m": {"at": 1}},
+                analysis={"dt": 0.1, "duration": 1},
+            ),
+            {"m.uy@0.5": 1.4309, "m.uy@1": -1.1442},
+            2e-4,
+            "newmark",
+        ),
+        Problem(
+            "Harmonic force at a cantilever's tip",
+            CLOSED,
+            beam(UNIT, FIXED, point(1, fy=1), probes={"tip": {"at": 1}}, analysis={"frequencies": ["9 rad/s"]}),
+            {"probes.tip.uy.amplitude": abs((sin(3) * cosh(3) - cos(3) * sinh(3)) / (27 * (1 + cos(3) * cosh(3))))},
+            1e-6,
+            "harmonic",
+        ),
     ],
     "Other discretisations": [
-        Problem("The cubic's own moment", CLOSED, "studies/cubic_or_quartic", {"probes.root.M": -20 * 600 * 300 - 5 * 600 * 900 + 20 * 600**2 / 12}),
-        Problem("Five differences, bent", "Jacquot and Dewey", "studies/differences_bending", {"probes.tip.uy": 0.03328}),
-        Problem("Five differences, buckled", CLOSED, "studies/differences_buckling", {"modes.0.factor": 50 * (1 - cos(pi / 10))}),
-        Problem("Five differences, frequencies", "the difference matrix", "studies/differences_vibration", omegas(differences_omega()[:3]), 1e-11, "modal"),
+        Problem(
+            "The cubic's own moment",
+            CLOSED,
+            "studies/cubic_or_quartic",
+            {"probes.root.M": -20 * 600 * 300 - 5 * 600 * 900 + 20 * 600**2 / 12},
+        ),
+        Problem(
+            "Five differences, bent", "Jacquot and Dewey", "studies/differences_bending", {"probes.tip.uy": 0.03328}
+        ),
+        Problem(
+            "Five differences, buckled",
+            CLOSED,
+            "studies/differences_buckling",
+            {"modes.0.factor": 50 * (1 - cos(pi / 10))},
+        ),
+        Problem(
+            "Five differences, frequencies",
+            "the difference matrix",
+            "studies/differences_vibration",
+            omegas(differences_omega()[:3]),
+            1e-11,
+            "modal",
+        ),
     ],
 }
 PROBLEMS = [problem for group in GROUPS.values() for problem in group]

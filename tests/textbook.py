@@ -26,15 +26,21 @@ class Frame:
         for name, member in case["frame"]["members"].items():
             span = np.subtract(nodes[member["to"]], nodes[member["from"]])
             h, (c, s) = np.hypot(*span) / count, span / np.hypot(*span)
-            chain = np.array([self.node[member["from"]], *size + np.arange(3 * count - 3).reshape(-1, 3), self.node[member["to"]]])
+            chain = np.array(
+                [self.node[member["from"]], *size + np.arange(3 * count - 3).reshape(-1, 3), self.node[member["to"]]]
+            )
             size += 3 * count - 3
             for end in member.get("releases", ()):
                 chain[0 if end == "start" else -1, 2], size = size, size + 1
             T = np.kron(np.eye(2), [[c, s, 0], [-s, c, 0], [0, 0, 1]])
             q = sum(load["qy"] for load in case["loads"] if load.get("member") == name)
             f = T.T @ (q * h * np.array([0, 1 / 2, h / 12, 0, 1 / 2, -h / 12]))
-            matrices = [T.T @ matrix @ T for matrix in _element(h, member["EA"], member["EI"], member["mass_per_length"])]
-            self.elements += [(chain[i : i + 2].ravel(), *matrices, f, member["EA"] / h * (T[3] - T[0])) for i in range(count)]
+            matrices = [
+                T.T @ matrix @ T for matrix in _element(h, member["EA"], member["EI"], member["mass_per_length"])
+            ]
+            self.elements += [
+                (chain[i : i + 2].ravel(), *matrices, f, member["EA"] / h * (T[3] - T[0])) for i in range(count)
+            ]
         self.K, self.M, self.f = np.zeros((size, size)), np.zeros((size, size)), np.zeros(size)
         for dofs, K, M, _, f, _ in self.elements:
             self.K[np.ix_(dofs, dofs)] += K
@@ -77,7 +83,9 @@ class Frame:
         for k in range(steps + 1):
             states[k][:, self.free] = u, v, acceleration
             u, v = u + dt * v + (0.5 - beta) * dt**2 * acceleration, v + (1 - gamma) * dt * acceleration
-            acceleration = np.linalg.solve(M + gamma * dt * C + beta * dt**2 * K, f * history((k + 1) * dt) - C @ v - K @ u)
+            acceleration = np.linalg.solve(
+                M + gamma * dt * C + beta * dt**2 * K, f * history((k + 1) * dt) - C @ v - K @ u
+            )
             u, v = u + beta * dt**2 * acceleration, v + gamma * dt * acceleration
         u, v, acceleration = states.transpose(1, 0, 2)
         applied = np.outer([history(k * dt) for k in range(steps + 1)], self.f)

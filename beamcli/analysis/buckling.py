@@ -66,7 +66,7 @@ def _solve(model: Model, count: int, loads: Factors) -> _Solution:
             return solution, None
         tolerance, error = settings.tolerance, solution.own_errors().max(initial=0)
         needs = [
-            refinement.density(elements, tolerance, N=solution.factors.max(initial=0) * N),
+            refinement.density(elements, tolerance, N=solution.factors.max(initial=0) * np.minimum(N, 0)),
             refinement.finer(elements, error, tolerance, refinement.order(elements, False)),
         ]
         if len(solution.factors) < count:

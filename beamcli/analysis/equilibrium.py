@@ -55,13 +55,13 @@ def buckling_factors(system: System, N: np.ndarray, count: int) -> tuple[np.ndar
     if (N > 0).any():
         # Tension can bury the wanted end of the spectrum. The compression alone gives a factor that is surely too
         # low, and a shift towards it makes the lowest true factor the dominant one.
-        theta, _ = eigen.largest(solver, system.geometric(-np.minimum(N, 0)), system.E, 1, none)
+        theta, _ = eigen.largest(system, solver, system.geometric(-np.minimum(N, 0)), system.E, 1, none)
         if not len(theta):
             return theta, none
         shift = 0.8 / theta[0]
         shifted = System(system.elements, shift * N)
         solver = shifted.factor()
-    theta, X = eigen.largest(solver, system.geometric(-N), shifted.E, count, none)
+    theta, X = eigen.largest(system, solver, system.geometric(-N), shifted.E, count, none)
     real = theta * shift > 1e-10 if shift else theta > 0
     return shift + 1 / theta[real], X[real]
 

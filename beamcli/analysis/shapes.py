@@ -14,7 +14,7 @@ def largest_displacement(fields: Fields) -> Peak:
     extremes = find_extremes(fields.only("ux", "uy") if fields.mesh.model.is_frame else fields.only("uy"))
     peaks = [peak for extreme in extremes.values() for peak in (extreme.min, extreme.max)]
     top = max(abs(peak.value) for peak in peaks)
-    return min((p for p in peaks if abs(p.value) >= top * (1 - 1e-9)), key=lambda p: (p.member, p.x))
+    return min((p for p in peaks if abs(p.value) >= top * (1 - 1e-6)), key=lambda p: (p.member, p.x))
 
 
 def tabulate_shapes(modes: Iterable[Fields], count: int) -> tuple[Diagram, ...]:

@@ -12,8 +12,6 @@ from beamcli.fem.fields import Fields, recover
 from beamcli.fem.model import Model
 from beamcli.fem.system import System
 
-_RANGE = 1e-7  # one factorisation resolves eigenvalues down to this fraction of the dominant one
-
 
 @dataclass(frozen=True)
 class Modes:
@@ -75,8 +73,7 @@ def lowest_modes(system: System, count: int) -> Modes:
     """Up to `count` modes. Where their frequencies span too much for one shift, the search moves up and goes on."""
     M, dofs, model = system.M, system.dofs, system.model
     massive = M.diagonal() > 0
-    held = [dofs.node[r.along.index(1.0), r.node] for r in dofs.restraints if not r.flexibility and 1.0 in r.along]
-    count = min(count, int(massive.sum() - massive[held].sum()))
+    count = min(count, int(massive.sum() - massive[dofs.held].sum()))
     if count * dofs.count > limits.MODE_VALUES:
         message = f"{count} modes of {dofs.count:,} unknowns are past the limit of {limits.MODE_VALUES:,} values"
         raise model.case.source.error(("analysis", "modes"), message)
@@ -85,15 +82,14 @@ def lowest_modes(system: System, count: int) -> Modes:
     shift = low_shift(system) if len(X) else 0.0
     while len(X) < count:
         solver, E = (system.factor(shift * M), system.E + shift * M) if shift else (system.solve, system.E)
-        theta, found = eigen.largest(solver, M, E, count - len(X), X / np.sqrt(squares + shift)[:, None])
+        theta, found = eigen.largest(system, solver, M, E, count - len(X), X / np.sqrt(squares + shift)[:, None])
         if not len(X) and not len(theta):
             break
         dominant = 1 / (squares[0] + shift) if len(X) else theta[0]
-        found = found[theta > _RANGE * dominant]
         found /= np.sqrt(np.einsum("kn,nk->k", found, M @ found.T))[:, None]
         squares = np.append(squares, np.einsum("kn,nk->k", found, system.E @ found.T))
         X = np.vstack([X, found])
-        shift = 0.01 / (_RANGE * dominant)
+        shift = 0.01 / (eigen.RANGE * dominant)
         if len(X) < count and shift > 1e5 * system.highest_frequency**2:
             break
     order = np.argsort(squares, kind="stable")[:count]

@@ -164,6 +164,8 @@ def _validate(source: Source, scope: Scope, mistakes: list[tuple[int, str]]) -> 
 
 
 def _from_tree(source: Source, read_record: RecordReader, mistakes: list[tuple[int, str]]) -> Case:
+    if _part(source.tree, "beam") and _part(source.tree, "frame"):
+        raise source.error(("frame",), "a case has either a `beam` or a `frame`, not both")
     scope = _scope(source.tree, read_record)
     file = _validate(source, scope, mistakes)
     mistakes += _located(scope.mistakes, source)

@@ -45,7 +45,7 @@ def _peer(name: str, lines: list[str], header: int, count: int, dt: float) -> Ta
     if not 0 < dt < 1e60 or count < 2:
         raise RecordError(name, header, "NPTS must be at least 2 and DT must be positive")
     values: list[float] = []
-    last = header
+    last, tail = header, list[str]()
     for number, line in enumerate(lines[header:], header + 1):
         # Fixed-width fields run together where a value is negative.
         fields = re.sub(r"(?<=[\d.])-", " -", line).split()
@@ -54,6 +54,10 @@ def _peer(name: str, lines: list[str], header: int, count: int, dt: float) -> Ta
         except ValueError as error:
             raise RecordError(name, number, str(error)) from None
         last = number if fields else last
+        tail = [*tail, *fields][-3:]
+    exponents = [len(re.sub(r"^[^eE]*", "", field)) for field in tail]
+    if len(values) == count > 2 and exponents[0] == exponents[1] > exponents[2]:
+        raise RecordError(name, last, f"the record is cut off within its last value, '{tail[-1]}'")
     if len(values) < count:
         raise RecordError(name, last, f"the record is cut off: NPTS is {count} but it ends after {len(values)} values")
     if any(values[count:]):
@@ -62,17 +66,22 @@ def _peer(name: str, lines: list[str], header: int, count: int, dt: float) -> Ta
     return Table(np.arange(count) * dt, np.array(values[:count]), in_g)
 
 
-def _fields(line: str) -> list[str]:
+def _unquoted(line: str) -> str:
+    return re.sub(r'"([^"]*)"', lambda cell: cell[1].replace(",", "."), line) if '"' in line else line
+
+
+def _separator(line: str) -> str:
+    """The pattern that parts the cells. The first row decides it, so a lone `0,5` is never taken for two values."""
+    if ";" in line:
+        return ";"
+    if re.search(r",\s|\s,", line) or not re.search(r"\S\s+\S", line):
+        return ","
+    return r"\s+"
+
+
+def _fields(line: str, separator: str) -> list[str]:
     """A row's cells, with decimal commas turned into points."""
-    if '"' in line:
-        line = re.sub(r'"([^"]*)"', lambda cell: cell[1].replace(",", "."), line)
-    if ";" in line or ("\t" in line and not re.search(r",\s", line)):
-        cells = line.split(";") if ";" in line else re.split(r" *\t[\t ]*", line)
-    elif re.search(r"\d +[-+.\d]", line) and not re.search(r",\s|\s,", line):
-        cells = line.split()
-    else:
-        cells = line.split(",")
-    cells = [cell.strip().replace(",", ".") for cell in cells]
+    cells = [cell.strip().replace(",", ".") for cell in re.split(separator, line)]
     while len(cells) > 2 and not cells[-1]:
         cells.pop()
     return cells
@@ -88,7 +97,7 @@ def _is_title(line: str) -> bool:
 def _columns(name: str, lines: list[str]) -> Table:
     times: list[float] = []
     values: list[float] = []
-    heading = ""
+    heading = separator = ""
     for number, raw in enumerate(lines, 1):
         line = re.sub(r"(^|\s)(#(?![A-Z/]{3})|//|%|!).*|^#.*", "", raw).strip()
         if not line.strip(',;\t "'):
@@ -96,7 +105,8 @@ def _columns(name: str, lines: list[str]) -> Table:
         if not times and _is_title(line):
             heading = line
             continue
-        cells = _fields(line)
+        separator = separator or _separator(_unquoted(line))
+        cells = _fields(_unquoted(line), separator)
         if len(cells) != 2:
             hint = "; with decimal commas, part the columns with ';'" if len(cells) > 2 and "." not in line else ""
             problem = "a value is missing" if len(cells) < 2 else f"found {len(cells)} columns"

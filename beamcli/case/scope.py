@@ -64,6 +64,7 @@ class Scope:
     mistakes: list[tuple[Any, Any, str]] = field(default_factory=list)  # (map, key, message)
     doubts: list[tuple[Any, Any, str]] = field(default_factory=list)
     _known: dict[tuple[str, bool], Term] = field(default_factory=dict)
+    _circular: set[str] = field(default_factory=set)
     _open: list[str] = field(default_factory=list)
 
     def number(self, raw: Any, kind: Kind, key: str | None = None) -> float:
@@ -155,7 +156,9 @@ class Scope:
             return self._known[name, as_mass]
         if name in self._open:
             circle = " -> ".join([*self._open[self._open.index(name) :], name])
-            self.mistakes.append((self.parameters, self._open[0], f"the definition is circular: {circle}"))
+            if name not in self._circular and self._open[0] in (name, "L"):
+                self._circular.update(self._open)
+                self.mistakes.append((self.parameters, name, f"the definition is circular: {circle}"))
             raise AlreadyReported
         if len(self._open) > limits.PARAMETER_DEPTH:
             message = f"parameters refer to later ones past the limit of {limits.PARAMETER_DEPTH} levels"

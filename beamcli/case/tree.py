@@ -180,6 +180,8 @@ def _syntax_error(error: yaml.YAMLError, text: str) -> TextError:
     if re.match(r"[ -]*\t", lines[line - 1]):
         return TextError(line, "a tab in the indentation; YAML indents with spaces only")
     context = error.context or ""
+    if "nesting" in (error.problem or ""):
+        return TextError(line, f"nested deeper than the limit of {limits.NESTING} levels")
     if error.context_mark is not None and ("flow" in context or "quoted" in context):
         return TextError(
             error.context_mark.line + 1,

@@ -6,6 +6,7 @@ amplitudes and basic forces. Along a beam they are interleaved, so the matrices 
 """
 
 import math
+from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -158,6 +159,18 @@ class Dofs:
         terms += [(slot, column, 1.0) for slot, column in zip(slots, self.bubbles)]
         terms += [(self.basic.start + i, column, 1.0) for i, column in enumerate(self.forces)]
         self.terms = terms
+
+    @cached_property
+    def is_force(self) -> np.ndarray:
+        mask = np.zeros(self.count, bool)
+        mask[self.forces] = mask[self.restraint_rows] = mask[self.tie_rows] = True
+        return mask
+
+    @cached_property
+    def held(self) -> list[int]:
+        """The displacements that a support fixes outright."""
+        plain = (r for r in self.restraints if not r.flexibility and 1.0 in r.along)
+        return [self.node[r.along.index(1.0), r.node] for r in plain]
 
     def gather(self, x: np.ndarray) -> np.ndarray:
         """The local vectors, shape (slots, elements)."""

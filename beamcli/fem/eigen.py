@@ -1,70 +1,82 @@
 """The largest eigenvalues θ of G x = θ K x, with K known only through a solver and the energy matrix E."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from beamcli.errors import BeamError
-from beamcli.fem.linear import Solver
+from beamcli.fem.linear import Solve, Solver
+from beamcli.fem.system import System
 
 Pairs = tuple[np.ndarray, np.ndarray]
-"""Eigenvalues in falling order, and their vectors as rows, orthonormal in E."""
+"""Eigenvalues in falling order, and their vectors as rows, orthonormal in K."""
+
+RANGE = 1e-7
+"""One factorisation resolves eigenvalues down to this fraction of the largest; rounding hides the rest."""
 
 _DENSE = 150
 _MOST_PRODUCTS = 50_000
 
 
 def lanczos(
-    apply: Callable[[np.ndarray], np.ndarray],
-    E: Any,
+    system: System,
+    G: Callable[[np.ndarray], np.ndarray],
+    solve: Solve,
     start: np.ndarray,
     count: int,
-    locked: np.ndarray,
+    locked: tuple[np.ndarray, np.ndarray] | None = None,
     tolerance: float = 1e-8,
     below: float = -np.inf,
 ) -> Pairs:
-    """The `count` largest eigenpairs of an operator that is self-adjoint in E, orthogonal to the `locked` rows.
+    """The `count` largest eigenpairs that the load `start` reaches, orthogonal to `locked` vectors (X, K·X).
 
-    Thick restarts bound the memory. The search ends early once its largest eigenvalue is clearly `below` a value.
+    Each basis vector x is kept with its load y = K·x, so that no product with K is needed and x is always a fresh
+    solution. Thick restarts bound the memory. The search ends early once its largest eigenvalue is clearly `below`.
     """
-    n, size = len(start), 2 * count + (40 if len(start) < 1_000_000 else 16)
-    Q, H = np.empty((size + 1, n)), np.zeros((size + 1, size + 1))
+    n, size = len(start), 2 * count + (60 if len(start) < 1_000_000 else 16)
+    X, Y, H = np.empty((size + 1, n)), np.empty((size + 1, n)), np.zeros((size + 1, size + 1))
+    rigid, reactions = system.constraints
+    dominant = max((float(x @ G(x)) for x in locked[0]), default=0.0) if locked else 0.0
 
-    def orthonormal(w: np.ndarray, j: int) -> tuple[np.ndarray, float]:
-        """Put w, made orthonormal, in row j; return its components and what was left of its length."""
+    def extend(y: np.ndarray, j: int) -> tuple[np.ndarray, float]:
+        """Make row j from the part of a load that is new; return its other components and the length of that part."""
         h = np.zeros(j)
         for _ in range(2):
-            Ew = E @ w
-            part = Q[:j] @ Ew
-            w = w - part @ Q[:j]
-            if len(locked):
-                w -= (locked @ Ew) @ locked
+            part = X[:j] @ y
+            y = y - part @ Y[:j]
+            if locked is not None:
+                y -= (locked[0] @ y) @ locked[1]
             h += part
-        length = float(np.sqrt(max(w @ (E @ w), 0.0)))
-        Q[j] = w / (length or 1.0)
+        x = solve(y)
+        y -= reactions @ x[rigid]  # what the supports take would grow unseen from step to step
+        x[rigid] = 0
+        length = float(np.sqrt(max(x @ y, 0.0)))
+        np.divide(x, length or 1.0, X[j])
+        np.divide(y, length or 1.0, Y[j])
         return h, length
 
-    if not orthonormal(start, 0)[1]:
-        return np.zeros(0), Q[:0]
+    if not extend(start, 0)[1]:
+        return np.zeros(0), X[:0]
     j = 0
     for products in range(_MOST_PRODUCTS):
-        h, length = orthonormal(apply(Q[j]), j + 1)
+        h, length = extend(G(X[j]), j + 1)
         H[j, : j + 1] = H[: j + 1, j] = h
         j += 1
         exhausted = length <= 1e-14 * np.abs(H.diagonal()[:j]).max()
-        if not (exhausted or j == size or (j >= count and j % (1 + count // 10) == 0)):
+        if not (exhausted or j == size or (j >= count and j % (1 + count // 10 + min(products // 40, 9)) == 0)):
             continue
-        theta, Y = np.linalg.eigh(H[:j, :j])
-        theta, Y = theta[::-1], Y[:, ::-1]
-        residual = length * np.abs(Y[-1, :count])
-        settled = (residual <= tolerance * np.abs(theta[:count]) + 1e-15 * np.abs(theta).max()).all()
+        theta, mix = np.linalg.eigh(H[:j, :j])
+        theta, mix = theta[::-1], np.ascontiguousarray(mix.T[::-1])
+        residual = length * np.abs(mix[:count, -1])
+        lost = np.abs(theta[:count]) + 20 * residual < RANGE * max(dominant, theta[0])
+        settled = ((residual <= tolerance * np.abs(theta[:count])) | (lost & (products > count + 10))).all()
         if exhausted or settled or (products >= 4 and theta[0] + 20 * residual[0] < below):
-            return theta[:count], Y[:, :count].T @ Q[:j]
+            return theta[:count], mix[:count] @ X[:j]
         if j == size:
-            keep = count + (size - count) // 2
-            Q[:keep], Q[keep] = Y[:, :keep].T @ Q[:j], Q[j]
+            keep = count + (size - count) // 3
+            for basis in (X, Y):
+                basis[:keep], basis[keep] = mix[:keep] @ basis[:j], basis[j]
             H[:] = 0
             H[range(keep), range(keep)] = theta[:keep]
             j = keep
@@ -89,34 +101,41 @@ def _dense(solver: Solver, G: sparse.csr_array, E: sparse.csr_array, active: np.
     return theta[positive], (Z @ (small @ root @ Y[:, positive] / theta[positive])).T
 
 
-def largest(solver: Solver, G: sparse.csr_array, E: sparse.csr_array, count: int, locked: np.ndarray) -> Pairs:
-    """Up to `count` positive eigenpairs, none skipped, orthogonal to the `locked` rows (orthonormal in E)."""
+def largest(
+    system: System, solver: Solver, G: sparse.csr_array, E: sparse.csr_array, count: int, locked: np.ndarray
+) -> Pairs:
+    """Up to `count` positive eigenpairs, none skipped, besides the `locked` eigenvectors (orthonormal in E)."""
     active = np.flatnonzero(np.diff(G.indptr))
     if not len(active) or count <= 0:
         return np.zeros(0), locked[:0]
+    known_top = float(np.einsum("kn,nk->k", locked, G @ locked.T).max(initial=0))
+
+    def resolved(theta: np.ndarray, X: np.ndarray) -> Pairs:
+        keep = theta > RANGE * theta.max(initial=known_top)
+        return theta[keep], X[keep]
+
     if len(active) <= max(_DENSE, 3 * count) and len(active) * G.shape[0] <= 2e7:
-        theta, X = _dense(solver, G, E, active, locked)
+        theta, X = resolved(*_dense(solver, G, E, active, locked))
         return theta[:count], X[:count]
     random = np.random.default_rng(0)
     weight = np.sqrt(np.abs(G.diagonal()))
 
     def search(count: int, locked: np.ndarray, below: float = -np.inf) -> Pairs:
-        start = solver.quick(weight * random.standard_normal(len(weight)))
-        start -= (locked @ (E @ start)) @ locked
-        return lanczos(lambda q: solver.quick(G @ q), E, start, count, locked, below=below)
+        loads = (G @ locked.T).T
+        known = (locked, loads / np.einsum("kn,kn->k", locked, loads)[:, None]) if len(locked) else None
+        start = weight * random.standard_normal(len(weight))
+        return lanczos(system, G.dot, solver.quick, start, count, known, below=below)
 
-    theta, X = search(count, locked)
+    theta, X = resolved(*search(count, locked))
     # One Krylov space holds one vector of a repeated eigenvalue. Search what is left until nothing there belongs.
     while len(theta):
-        floor = max(theta[-1] * (1 + 1e-9) if len(theta) == count else 0.0, 1e-13 * abs(theta[0]))
+        floor = max(theta[-1] * (1 + 1e-9) if len(theta) == count else 0.0, RANGE * max(theta[0], known_top))
         more, vector = search(1, np.vstack([locked, X]), floor)
         if not len(more) or more[0] <= floor:
             break
         theta, X = np.append(theta, more), np.vstack([X, vector])
         order = np.argsort(-theta)[:count]
         theta, X = theta[order], X[order]
-    real = theta > 1e-13 * np.abs(theta).max(initial=0)
-    theta, X = theta[real], X[real]
     if not len(X):
         return np.zeros(0), X
     # A last corrected solve gives the forces full accuracy, and Rayleigh-Ritz the eigenvalues.

@@ -31,7 +31,8 @@ class System:
         self.elements, self.prestress = elements, prestress
         self.mesh, self.dofs, self.model = elements.mesh, elements.dofs, elements.mesh.model
 
-    def _compatibility(self) -> list[Block]:
+    @cached_property
+    def _B(self) -> list[Block]:
         dofs = self.dofs
         blocks = dofs.blocks(self.elements.compatibility())
         entries = [
@@ -45,7 +46,8 @@ class System:
         rows, columns, values = np.array(entries).reshape(-1, 3).T
         return [*blocks, (rows.astype(int), columns.astype(int), values)]
 
-    def _flexibility(self) -> list[Block]:
+    @cached_property
+    def _F(self) -> list[Block]:
         dofs, elements = self.dofs, self.elements
         rows = np.concatenate([dofs.restraint_rows, dofs.tie_rows])
         springs = np.array([r.flexibility for r in dofs.restraints] + [1 / k for k in dofs.ties.values()])
@@ -64,8 +66,8 @@ class System:
 
     @cached_property
     def _blocks(self) -> list[Block]:
-        B = self._compatibility()
-        F = [(rows, columns, -values) for rows, columns, values in self._flexibility()]
+        B = self._B
+        F = [(rows, columns, -values) for rows, columns, values in self._F]
         return [*B, *((columns, rows, values) for rows, columns, values in B), *F, *self._S]
 
     @cached_property
@@ -75,7 +77,38 @@ class System:
     @cached_property
     def E(self) -> sparse.csr_array:
         """Twice the strain energy as a quadratic form in x. On compatible vectors it is uᵀKu, without cancellation."""
-        return self.dofs.matrix(self._flexibility() + self._S)
+        return self.dofs.matrix(self._F + self._S)
+
+    @cached_property
+    def _softness(self) -> np.ndarray:
+        """The diagonal of F."""
+        diagonal = np.zeros(self.dofs.count)
+        for rows, columns, values in self._F:
+            if rows is columns:
+                diagonal[rows] = values
+        return diagonal
+
+    @cached_property
+    def is_rigid(self) -> np.ndarray:
+        """The forces with no flexibility: reactions, and the bending of bars."""
+        return self.dofs.is_force & (self._softness == 0)
+
+    @cached_property
+    def constraints(self) -> tuple[np.ndarray, sparse.csr_array]:
+        """Those forces, and the columns of Bᵀ by which they act on the displacements."""
+        rigid = np.flatnonzero(self.is_rigid)
+        parts = [(r[k], c[k], np.broadcast_to(v, len(k))[k]) for r, c, v in self._B for k in [self.is_rigid[r]]]
+        rows, columns, values = map(np.concatenate, zip(*parts))
+        return rigid, sparse.csr_array((values, (columns, rigid.searchsorted(rows))), (self.dofs.count, len(rigid)))
+
+    @cached_property
+    def stiffness_diagonal(self) -> np.ndarray:
+        """About that of K, leaving out what is rigid."""
+        per_softness = 1 / np.where(self._softness > 0, self._softness, np.inf)
+        diagonal = np.abs(self.E.diagonal()) * ~self.dofs.is_force
+        for rows, columns, values in self._B:
+            np.add.at(diagonal, columns, values**2 * per_softness[rows])
+        return diagonal
 
     def geometric(self, N: np.ndarray) -> sparse.csr_array:
         """∫ N·w'·w'."""
@@ -87,7 +120,7 @@ class System:
         for i in np.flatnonzero((at[2] < 0) & (values[2] > 0)):
             raise self.dofs.no_rotation((group, int(i)), what, entries[i].node is not None)
         first = 0 if self.model.is_frame else 1
-        return np.bincount(np.maximum(at[first:], 0).ravel(), values[first:].ravel(), self.dofs.count)
+        return np.bincount(np.maximum(at[first:], 0).ravel(), values[first:].ravel(), self.dofs.count).astype(float)
 
     @cached_property
     def point_masses(self) -> np.ndarray:
@@ -128,9 +161,8 @@ class System:
     @cached_property
     def highest_frequency(self) -> float:
         """The order of the highest ω, from the diagonals of K and M."""
-        diagonal, mass = self.A.diagonal(), self.M.diagonal()
-        stiffness = self.A.power(2) @ (-1 / np.where(diagonal < 0, diagonal, -np.inf)) + np.abs(diagonal)
-        return float(np.sqrt((stiffness / np.where(mass > 0, mass, np.inf)).max()))
+        mass = self.M.diagonal()
+        return float(np.sqrt((self.stiffness_diagonal / np.where(mass > 0, mass, np.inf)).max()))
 
     @cached_property
     def rigid_motions(self) -> np.ndarray:
@@ -155,13 +187,24 @@ class System:
             return
         yield self.dofs.matrix(self.dofs.blocks(soft))
 
+    def _scale_with(self, extra: sparse.csr_array) -> np.ndarray:
+        """Where added inertia outweighs the stiffness, it sets the size of a row, and the forces' rows follow."""
+        scale = (self.scale**-2 + np.abs(extra.diagonal())) ** -0.5
+        largest = np.zeros(len(scale))
+        for rows, columns, values in self._B:
+            np.maximum.at(largest, rows, np.abs(values) * scale[columns])
+        forces = self.dofs.is_force
+        scale[forces] = 1 / np.maximum(largest, np.sqrt(self._softness))[forces]
+        return np.ldexp(1.0, np.frexp(scale)[1])
+
     def factor(self, extra: sparse.csr_array | None = None) -> linear.Solver:
         """The solver of A plus a matrix on the displacements."""
+        scale = self.scale if extra is None else self._scale_with(extra)
         if self.model.is_frame:
             matrix = self.A if extra is None else self.A + extra
-            return linear.for_frame(matrix, self.scale, len(self.model.lengths), self._stiffnesses())
+            return linear.for_frame(matrix, scale, len(self.model.lengths), self._stiffnesses())
         more = [] if extra is None else [(entries.row, entries.col, entries.data) for entries in [extra.tocoo()]]
-        return linear.Banded(self._blocks + more, self.scale)
+        return linear.Banded(self._blocks + more, scale)
 
     @cached_property
     def solve(self) -> linear.Solver:

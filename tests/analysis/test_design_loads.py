@@ -10,7 +10,12 @@ from tests.problems import beam, frame, point, uniform
 from tests.support import CASES, FIXED, SIMPLE, UNIT, close, pick, refusal, run, solve, warned
 
 TAPERED = {"length": 12, "E": 3e4, "nu": 0.2, "section": {"shape": "rectangle", "width": 1, "height": "0.5 + 0.02*x"}}
-SPANS = [{"at": 1, "type": "pin"}, {"at": 5, "type": "roller"}, {"at": 8, "type": "spring", "ky": 900}, {"at": 11, "type": "roller"}]
+SPANS = [
+    {"at": 1, "type": "pin"},
+    {"at": 5, "type": "roller"},
+    {"at": 8, "type": "spring", "ky": 900},
+    {"at": 11, "type": "roller"},
+]
 AXLES = [{"fy": -3, "offset": 0}, {"fy": -7, "offset": 1.3}, {"fy": -5, "offset": 3.1}]
 GABLE = frame(
     {"A": [0, 0], "B": [0, 3], "C": [4, 4], "D": [7, 3], "E": [7, 0]},
@@ -21,7 +26,13 @@ GABLE = frame(
 
 def test_combinations_are_factored_sums_and_a_settlement_enters_once():
     supports = [*FIXED, {"at": 1, "type": "roller", "uy": -0.001}]
-    case = beam(UNIT, supports, uniform(-0.8, case="dead"), point(0.5, fy=-0.16, case="live"), combinations={"u": {"dead": 2, "live": 3}})
+    case = beam(
+        UNIT,
+        supports,
+        uniform(-0.8, case="dead"),
+        point(0.5, fy=-0.16, case="live"),
+        combinations={"u": {"dead": 2, "live": 3}},
+    )
     summary = solve(case)
     assert pick(summary, "cases.dead.reactions.1.fy") == close(0.3)
     assert pick(summary, "combinations.u.reactions.1.fy") == close(0.6 + 0.15 - 0.003)
@@ -30,7 +41,9 @@ def test_combinations_are_factored_sums_and_a_settlement_enters_once():
 
 
 def test_a_second_order_combination_is_solved_whole():
-    case = beam(UNIT, FIXED, point(1, fx=-1, case="p"), point(1, fy=0.01, case="h"), combinations={"u": {"p": 1.44, "h": 2}})
+    case = beam(
+        UNIT, FIXED, point(1, fx=-1, case="p"), point(1, fy=0.01, case="h"), combinations={"u": {"p": 1.44, "h": 2}}
+    )
     summary = solve(case | {"analysis": {"second_order": True}})
     assert pick(summary, "combinations.u.reactions.0.mz") == close(-0.02 * np.tan(1.2) / 1.2, 1e-6)
     assert pick(summary, "envelope.extremes.M.max.value") == close(0.02 * np.tan(1.2) / 1.2, 1e-6)
@@ -47,11 +60,15 @@ def test_patterns_against_trying_them_all(more):
         loads = [uniform("-2 - x/9", **{"from": a, "to": b}) for a, b, loaded in zip(edges, edges[1:], on) if loaded]
         states[tuple(np.flatnonzero(on) + 1)] = run(beam(TAPERED, SPANS, *fixed, *loads, **more)).total
     for name in ("uy", "V", "M", "stress_top"):
-        assert envelope.extremes[name].max.value == close(max(s.extremes[name].max.value for s in states.values()), 1e-7)
+        assert envelope.extremes[name].max.value == close(
+            max(s.extremes[name].max.value for s in states.values()), 1e-7
+        )
         least = envelope.extremes[name].min
         assert least.value == close(min(s.extremes[name].min.value for s in states.values()), 1e-7)
         assert least.value == close(states[tuple(least.more["spans"])].extremes[name].min.value, 1e-7)
-    assert [r["fy"].min.value for r in envelope.reactions] == close(np.min([s.reactions[:, 1] for s in states.values()], axis=0), 1e-7)
+    assert [r["fy"].min.value for r in envelope.reactions] == close(
+        np.min([s.reactions[:, 1] for s in states.values()], axis=0), 1e-7
+    )
 
 
 def test_patterns_over_very_many_spans():
@@ -69,11 +86,23 @@ def standing(case, position, on_frame):
         if not on_frame and 0 <= s <= 12:
             loads.append(point(s, fy=axle["fy"]))
         elif on_frame and 0 <= s <= rafter + 10**0.5:
-            loads.append(point(s, fy=axle["fy"], member="BC") if s <= rafter else point(10**0.5 - s + rafter, fy=axle["fy"], member="DC"))
+            loads.append(
+                point(s, fy=axle["fy"], member="BC")
+                if s <= rafter
+                else point(10**0.5 - s + rafter, fy=axle["fy"], member="DC")
+            )
     return run(case | {"loads": case["loads"] + loads}).total
 
 
-@pytest.mark.parametrize("case", [beam(TAPERED, SPANS, uniform(-1), hinges=[{"at": 6}]), beam({"length": 12, "EI": 50, "foundation": 30}, []), GABLE], ids=["spans", "soil", "frame"])
+@pytest.mark.parametrize(
+    "case",
+    [
+        beam(TAPERED, SPANS, uniform(-1), hinges=[{"at": 6}]),
+        beam({"length": 12, "EI": 50, "foundation": 30}, []),
+        GABLE,
+    ],
+    ids=["spans", "soil", "frame"],
+)
 def test_a_vehicle_against_standing_it_everywhere(case):
     on_frame = "frame" in case
     moving = {"type": "moving", "axles": AXLES} | ({"path": ["BC", "DC"]} if on_frame else {})
@@ -83,7 +112,9 @@ def test_a_vehicle_against_standing_it_everywhere(case):
         peak, size = getattr(envelope.extremes[name], side), abs(envelope.extremes[name].largest.value)
         assert max(sign * getattr(s.extremes[name], side).value for s in states) <= sign * peak.value + 1e-6 * size
         beside = [standing(case, peak.more["position"] + shift, on_frame) for shift in (-1e-6, 1e-6)]
-        assert max(sign * getattr(s.extremes[name], side).value for s in beside) == close(sign * peak.value, abs=1e-5 * size)
+        assert max(sign * getattr(s.extremes[name], side).value for s in beside) == close(
+            sign * peak.value, abs=1e-5 * size
+        )
         assert (sign * envelope.table[f"{name}.{side}"]).max() == close(sign * peak.value, abs=1e-6 * size)
     for i, reaction in enumerate(envelope.reactions):
         assert 0 <= reaction["fy"].max.value - max(s.reactions[i, 1] for s in states) < 0.05 * reaction["fy"].max.value
@@ -91,9 +122,20 @@ def test_a_vehicle_against_standing_it_everywhere(case):
 
 def test_a_vehicle_inside_combinations_with_the_forces_that_go_with_it():
     loads = [uniform(-2, case="dead"), {"type": "moving", "fy": -10, "case": "truck"}]
-    case = beam({"length": 8, "EI": 1e4}, SIMPLE, *loads, combinations={"a": {"dead": 1.2, "truck": 1.5}, "b": {"dead": 0.1, "truck": -1}})
+    case = beam(
+        {"length": 8, "EI": 1e4},
+        SIMPLE,
+        *loads,
+        combinations={"a": {"dead": 1.2, "truck": 1.5}, "b": {"dead": 0.1, "truck": -1}},
+    )
     extremes = solve(case)["envelope"]["extremes"]
-    assert extremes["M"]["max"] | {"forces": 0} == {"value": close(49.2), "x": close(4), "combination": "a", "position": close(4, 1e-8), "forces": 0}
+    assert extremes["M"]["max"] | {"forces": 0} == {
+        "value": close(49.2),
+        "x": close(4),
+        "combination": "a",
+        "position": close(4, 1e-8),
+        "forces": 0,
+    }
     assert (extremes["M"]["min"]["value"], extremes["M"]["min"]["combination"]) == (close(-18.4), "b")
     assert extremes["M"]["max"]["forces"]["uy"] == close(-(5 * 2.4 * 8**4 / 384 + 15 * 8**3 / 48) / 1e4)
 
@@ -111,7 +153,13 @@ def test_a_vehicle_cannot_be_superposed_on_a_second_order_frame():
 @pytest.mark.parametrize(
     "case",
     [
-        beam(TAPERED, SPANS, theory="timoshenko", probes={"p": {"at": 6.1}, "q": {"at": 5, "side": "left"}}, mesh={"elements": 1}),
+        beam(
+            TAPERED,
+            SPANS,
+            theory="timoshenko",
+            probes={"p": {"at": 6.1}, "q": {"at": 5, "side": "left"}},
+            mesh={"elements": 1},
+        ),
         beam({"length": 12, "EI": 50, "foundation": 30}, FIXED, probes={"p": {"at": 2.2}, "q": {"at": "L"}}),
         GABLE | {"probes": {"p": {"member": "DC", "at": 1.2}, "q": {"node": "B"}}},
     ],
@@ -126,7 +174,11 @@ def test_influence_lines_against_a_standing_load(case):
         total = run(case | {"loads": [point(float(lines.x[row]), fy=-1, **where)]}).total
         for column, values in lines.values.items():
             owner, name = column.rsplit(".", 1)
-            expected = total.probes[owner][name] if owner in "pq" else total.reactions[int(owner[-1]), ("fx", "fy", "mz").index(name)]
+            expected = (
+                total.probes[owner][name]
+                if owner in "pq"
+                else total.reactions[int(owner[-1]), ("fx", "fy", "mz").index(name)]
+            )
             assert values[row] == close(expected, abs=1e-6 * np.abs(values).max() + 1e-10), column
 
 
@@ -142,9 +194,13 @@ def test_what_a_static_analysis_leaves_out_is_said():
 
 
 def test_the_limits_of_the_theory_are_said():
-    assert warned(beamcli.run(beamcli.load_case(CASES / "design/deep_beam.yaml", {"theory": None})), "15%", "timoshenko")
+    assert warned(
+        beamcli.run(beamcli.load_case(CASES / "design/deep_beam.yaml", {"theory": None})), "15%", "timoshenko"
+    )
     assert warned(run(beam(UNIT, FIXED, point(1, fy=1))), "linear theory")
-    assert warned(run(beam({"length": 20, "EI": 1, "foundation": 4}, [], point(9, fy=-0.01), mesh={"elements": 4})), "coarse")
+    assert warned(
+        run(beam({"length": 20, "EI": 1, "foundation": 4}, [], point(9, fy=-0.01), mesh={"elements": 4})), "coarse"
+    )
 
 
 def test_self_weight_includes_point_masses_and_soil_carries_it():

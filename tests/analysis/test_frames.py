@@ -21,7 +21,9 @@ def test_static_against_the_stiffness_method(seed, second_order):
     u, reactions = reference.static(60 if second_order else 1)
     total = run(case | {"analysis": {"second_order": second_order}}).total
     assert total.nodes == close(u[np.array(list(reference.node.values()))], 1e-8, 1e-12)
-    assert total.reactions == close(np.array([reactions[reference.node[s["node"]]] for s in case["supports"]]), 1e-8, 1e-8)
+    assert total.reactions == close(
+        np.array([reactions[reference.node[s["node"]]] for s in case["supports"]]), 1e-8, 1e-8
+    )
     assert total.equilibrium_error < 1e-13
 
 
@@ -70,7 +72,9 @@ def test_reciprocity(seed):
 def test_a_beam_written_as_a_frame_gives_the_beam():
     values = {"EI": 3, "EA": 1e9, "mass_per_length": 2}
     rest = {"mesh": {"elements": 6}}
-    line = beam({"length": 4, **values}, [*FIXED, {"at": 4, "type": "roller", "kr": 2}], uniform(-1), point(4, fx=-0.5), **rest)
+    line = beam(
+        {"length": 4, **values}, [*FIXED, {"at": 4, "type": "roller", "kr": 2}], uniform(-1), point(4, fx=-0.5), **rest
+    )
     line |= {"hinges": [{"at": 2, "kr": 7}], "masses": [{"at": 2, "mass": 1}], "analysis": {"second_order": True}}
     loads = [uniform(-1, member=name) for name in ("AB", "BC")] + [{"type": "point", "node": "C", "fx": -0.5}]
     framed = frame({"A": [0, 0], "B": [2, 0], "C": [4, 0]}, dict.fromkeys(("AB", "BC"), values), {"A": "fixed"}, *loads)
@@ -80,7 +84,12 @@ def test_a_beam_written_as_a_frame_gives_the_beam():
 
 
 def test_a_support_and_a_hinge_inside_a_sloping_member():
-    case = frame({"A": [0, 0], "B": [8, 6]}, {"AB": {"EA": 1e3, "EI": 5}}, {"A": "fixed"}, {"type": "point", "node": "B", "fy": -1})
+    case = frame(
+        {"A": [0, 0], "B": [8, 6]},
+        {"AB": {"EA": 1e3, "EI": 5}},
+        {"A": "fixed"},
+        {"type": "point", "node": "B", "fy": -1},
+    )
     case["supports"].append({"member": "AB", "at": 7.5, "type": "roller"})
     case["hinges"] = [{"member": "AB", "at": 2.5}]
     total = run(case).total
@@ -97,7 +106,12 @@ def test_an_inclined_roller_that_settles():
 
 def test_bars_pass_their_weight_to_the_nodes():
     bar = {"type": "bar", "EA": 1e4, "mass_per_length": 2}
-    case = frame({"A": [0, 0], "B": [4, 3], "C": [8, 0]}, {"AB": bar, "BC": bar}, {"A": "pin", "C": "pin"}, {"type": "self_weight", "g": 1})
+    case = frame(
+        {"A": [0, 0], "B": [4, 3], "C": [8, 0]},
+        {"AB": bar, "BC": bar},
+        {"A": "pin", "C": "pin"},
+        {"type": "self_weight", "g": 1},
+    )
     for elements in (1, 4):
         total = run(case | {"mesh": {"elements": elements}}).total
         assert total.reactions[0] == close([20 / 3, 10, 0])
@@ -116,7 +130,9 @@ def test_temperature_on_a_released_member():
 def test_a_taut_tie_does_not_hide_the_column_that_buckles():
     members = {"AB": {"EA": 1e9, "EI": 1}, "CD": {"EA": 1e9, "EI": 1e-5, "releases": ["start", "end"]}}
     loads = [{"type": "point", "node": "B", "fy": -1}, {"type": "point", "node": "D", "fx": 50}]
-    case = frame({"A": [0, 0], "B": [0, 1], "C": [1, 0], "D": [2, 0]}, members, {"A": "fixed", "C": "pin", "D": "roller"}, *loads)
+    case = frame(
+        {"A": [0, 0], "B": [0, 1], "C": [1, 0], "D": [2, 0]}, members, {"A": "fixed", "C": "pin", "D": "roller"}, *loads
+    )
     result = run(case | {"mesh": {"elements": 200}}, "buckling")
     assert result.factors == close((np.pi / 2 * np.array([1, 3, 5])) ** 2, 1e-7)
     assert not warned(result, "bars")

@@ -47,4 +47,6 @@ def test_undamped_resonances_are_sampled_beside_or_refused():
     assert result.resonances == close(pi / 2 * np.arange(1, 7) ** 2, 1e-7)
     assert np.abs(np.subtract.outer(result.frequency, result.resonances) / result.resonances).min(axis=0).max() < 2e-4
     assert warned(result, "no bound")
-    assert "natural" in refusal(oscillator(point(1, fy=1), analysis={"frequencies": ["3 rad/s"]}), "harmonic", kind=NoAnswerError)
+    assert "natural" in refusal(
+        oscillator(point(1, fy=1), analysis={"frequencies": ["3 rad/s"]}), "harmonic", kind=NoAnswerError
+    )

@@ -71,12 +71,14 @@ def test_a_massless_mechanism_is_refused():
 
 def test_shapes_peak_at_plus_one():
     for i, shape in enumerate(run(beam(UNIT, SIMPLE), "modal").shapes, 1):
-        assert shape["uy"] == close(np.sin(i * pi * shape.x), abs=1e-6)
+        assert shape["uy"] == close(np.sin(i * pi * shape.x), abs=1e-6), i
 
 
 @pytest.mark.parametrize("load", [1e-9, 1, 1e9])
 def test_the_first_buckling_mode_is_found_under_any_load(load):
-    assert run(beam(UNIT, SIMPLE, point(1, fx=-load)), "buckling").factors * load == close((pi * np.arange(1, 4)) ** 2, 1e-6)
+    assert run(beam(UNIT, SIMPLE, point(1, fx=-load)), "buckling").factors * load == close(
+        (pi * np.arange(1, 4)) ** 2, 1e-6
+    )
 
 
 @pytest.mark.parametrize(
@@ -88,7 +90,11 @@ def test_nothing_in_compression(loads):
 
 
 def test_heat_buckles_a_held_beam():
-    case = beam(UNIT | {"EA": 1e3, "alpha": 1e-3}, [SIMPLE[0], {"at": 1, "type": "pin"}], {"type": "temperature", "top": 1, "bottom": 1})
+    case = beam(
+        UNIT | {"EA": 1e3, "alpha": 1e-3},
+        [SIMPLE[0], {"at": 1, "type": "pin"}],
+        {"type": "temperature", "top": 1, "bottom": 1},
+    )
     assert run(case, "buckling").factors[0] == close(pi**2, 1e-6)
 
 

@@ -27,11 +27,22 @@ ANGLE = 0.7
 
 def beam_case(names):
     case = {
-        "beam": {"length": 4, "E": 1e7, "nu": 0.3, "density": 2, "alpha": 1e-5, "section": {"shape": "rectangle", "width": 0.1, "height": 0.25}},
+        "beam": {
+            "length": 4,
+            "E": 1e7,
+            "nu": 0.3,
+            "density": 2,
+            "alpha": 1e-5,
+            "section": {"shape": "rectangle", "width": 0.1, "height": 0.25},
+        },
         "supports": [{"at": 0, "type": "fixed"}, {"at": 4, "type": "roller"}],
         "hinges": [],
         "masses": [],
-        "loads": [{"type": "distributed", "qy": [-2, -1]}, {"type": "point", "at": 1.7, "fy": -3}, {"type": "point", "at": 4, "fx": -150}],
+        "loads": [
+            {"type": "distributed", "qy": [-2, -1]},
+            {"type": "point", "at": 1.7, "fy": -3},
+            {"type": "point", "at": 4, "fx": -150},
+        ],
         "probes": {"p": {"at": 2.5}},
         "mesh": {"elements": 8},
         "analysis": {"modes": 3},
@@ -46,7 +57,10 @@ def as_frame(case):
     c, s = np.cos(ANGLE), np.sin(ANGLE)
     other = deepcopy(case)
     properties = other.pop("beam")
-    other["frame"] = {"nodes": {"A": [0, 0], "B": [4 * c, 4 * s]}, "members": {"m": {"from": "A", "to": "B", **properties}}}
+    other["frame"] = {
+        "nodes": {"A": [0, 0], "B": [4 * c, 4 * s]},
+        "members": {"m": {"from": "A", "to": "B", **properties}},
+    }
     del properties["length"], other["frame"]["members"]["m"]["length"]
     for entry in [*other["supports"], *other["hinges"], *other["masses"], *other["loads"], *other["probes"].values()]:
         entry["member"] = "m"
@@ -78,9 +92,15 @@ def test_pair(names):
 
     # Standing still in time, and shaking at frequency zero, are both the static solution.
     for method in ("direct", "modal"):
-        still = run(case, "newmark", {"analysis.initial": "static", "analysis.method": method, "analysis.dt": 1e-3, "analysis.duration": 0.02})
+        still = run(
+            case,
+            "newmark",
+            {"analysis.initial": "static", "analysis.method": method, "analysis.dt": 1e-3, "analysis.duration": 0.02},
+        )
         assert still.histories["p"]["M"] == close(at_probe["M"], 1e-7)
-    assert abs(run(case, "harmonic", {"analysis.frequencies": 0}).probes["p"]["uy"][0]) == close(abs(at_probe["uy"]), 1e-8)
+    assert abs(run(case, "harmonic", {"analysis.frequencies": 0}).probes["p"]["uy"][0]) == close(
+        abs(at_probe["uy"]), 1e-8
+    )
     assert run(case, "newmark", {"analysis.dt": 1e-3, "analysis.duration": 0.1}).energy_error < 1e-9
 
     # A unit load adds what the influence line says, and a vehicle of that load reaches the line's extreme.

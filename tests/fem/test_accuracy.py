@@ -15,7 +15,9 @@ from tests.textbook import Frame, random_frame
 @pytest.mark.parametrize("elements", [1, 2, 7, 1000, 100_000])
 @pytest.mark.parametrize("scale", [1e-6, 1, 1e3])
 def test_propped_cantilever_on_any_mesh_in_any_unit(elements, scale):
-    case = beam({"length": scale, "EI": scale**2}, [*FIXED, SIMPLE[1]], uniform(-1 / scale), mesh={"elements": elements})
+    case = beam(
+        {"length": scale, "EI": scale**2}, [*FIXED, SIMPLE[1]], uniform(-1 / scale), mesh={"elements": elements}
+    )
     total = run(case).total
     xi = total.diagram.x / scale
     assert total.diagram["uy"] / scale == close(-(xi**2) * (1 - xi) * (3 - 2 * xi) / 48, abs=1e-12)
@@ -52,7 +54,14 @@ def test_formula_loads_against_quadrature(text, function, kinks):
     a = 0.8123
     summary = solve(beam(UNIT, FIXED, uniform(text), probes={"p": {"at": a}}, mesh={"elements": 1}))
     points = [*(kinks or []), a]
-    expected = quad(lambda x: function(x) * min(x, a) ** 2 * (3 * max(x, a) - min(x, a)) / 6, 0, 1, points=points, epsabs=1e-15, limit=300)
+    expected = quad(
+        lambda x: function(x) * min(x, a) ** 2 * (3 * max(x, a) - min(x, a)) / 6,
+        0,
+        1,
+        points=points,
+        epsabs=1e-15,
+        limit=300,
+    )
     assert summary["probes"]["p"]["uy"] == close(expected[0], 1e-9)
 
 
@@ -61,9 +70,16 @@ def test_extremes_bound_every_point_and_the_mesh_changes_nothing(seed):
     random = np.random.default_rng(seed)
     loads = [point(random.random(), fy=random.normal()) for _ in range(3)]
     loads += [{"type": "moment", "at": random.random(), "mz": random.normal() / 9}]
-    loads += [uniform((9 * random.normal(size=2)).tolist(), **{"from": random.random() / 2, "to": 0.5 + random.random() / 2})]
+    loads += [
+        uniform((9 * random.normal(size=2)).tolist(), **{"from": random.random() / 2, "to": 0.5 + random.random() / 2})
+    ]
     supports = [*FIXED, {"at": 0.55, "type": "spring", "ky": 400, "kr": 3}, {"at": 0.9, "type": "roller", "uy": 1e-3}]
-    case = beam({"length": 1, "E": 12, "section": {"shape": "rectangle", "width": 1, "height": [1, 0.6]}}, supports, *loads, hinges=[{"at": 0.3}])
+    case = beam(
+        {"length": 1, "E": 12, "section": {"shape": "rectangle", "width": 1, "height": [1, 0.6]}},
+        supports,
+        *loads,
+        hinges=[{"at": 0.3}],
+    )
     coarse, fine = (run(case | {"mesh": {"elements": n}}) for n in (1, 333))
     places = Places.of(1j * np.linspace(0, 1, 5001))
     values = coarse.fields.at(places)

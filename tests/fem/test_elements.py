@@ -12,7 +12,8 @@ FD = "finite-difference"
 
 
 @pytest.mark.parametrize(
-    "mesh, order", [({"element": FD}, 2), ({"mass": "lumped"}, 2), ({"element": "cubic"}, 4), ({"element": "quartic"}, 6)]
+    "mesh, order",
+    [({"element": FD}, 2), ({"mass": "lumped"}, 2), ({"element": "cubic"}, 4), ({"element": "quartic"}, 6)],
 )
 def test_order_of_the_frequencies(mesh, order):
     omegas = [run(beam(UNIT, FIXED, mesh=mesh | {"elements": n}), "modal").omega[1] for n in (12, 24)]

@@ -38,7 +38,11 @@ def test_a_very_soft_spring_is_no_mechanism():
 
 
 def test_a_frame_mechanism_names_its_nodes():
-    square = frame({"A": [0, 0], "B": [0, 1], "C": [1, 1], "D": [1, 0]}, dict.fromkeys(("AB", "BC", "CD"), BAR), {"A": "pin", "D": "pin"})
+    square = frame(
+        {"A": [0, 0], "B": [0, 1], "C": [1, 1], "D": [1, 0]},
+        dict.fromkeys(("AB", "BC", "CD"), BAR),
+        {"A": "pin", "D": "pin"},
+    )
     assert "nodes B, C can move" in refusal(square, kind=MechanismError)
     shape = run(square, "check").motions[0]
     assert shape["ux"][shape.member == 1] == close(1)
@@ -46,14 +50,24 @@ def test_a_frame_mechanism_names_its_nodes():
 
 def test_three_hinges_in_line_are_a_mechanism_but_a_flat_arch_is_not():
     def arch(rise):
-        return frame({"A": [0, 0], "B": [1, rise], "C": [2, 0]}, dict.fromkeys(("AB", "BC"), BAR), {"A": "pin", "C": "pin"}, {"type": "point", "node": "B", "fy": -1})
+        return frame(
+            {"A": [0, 0], "B": [1, rise], "C": [2, 0]},
+            dict.fromkeys(("AB", "BC"), BAR),
+            {"A": "pin", "C": "pin"},
+            {"type": "point", "node": "B", "fy": -1},
+        )
 
     assert "node B" in refusal(arch(0), kind=MechanismError)
     assert solve(arch(1e-5))["reactions"][0]["fx"] == close(0.5e5, 1e-9)
 
 
 def test_a_couple_on_a_fully_hinged_node():
-    case = frame({"A": [0, 0], "B": [1, 1], "C": [2, 0]}, dict.fromkeys(("AB", "BC"), BAR), {"A": "pin", "C": "pin"}, {"type": "moment", "node": "B", "mz": 1})
+    case = frame(
+        {"A": [0, 0], "B": [1, 1], "C": [2, 0]},
+        dict.fromkeys(("AB", "BC"), BAR),
+        {"A": "pin", "C": "pin"},
+        {"type": "moment", "node": "B", "mz": 1},
+    )
     assert "hinged" in refusal(case, kind=MechanismError)
 
 

@@ -37,12 +37,16 @@ def largest_stable_step(holder: Holder, rayleigh: Rayleigh, beta: float, gamma: 
         return np.inf
     system = holder.system
 
-    def accelerate(x: np.ndarray) -> np.ndarray:
-        return holder.mu * holder.solve(holder.resistance(holder.fit(x))) * holder.massive
+    def stiffness(x: np.ndarray) -> np.ndarray:
+        return holder.resistance(holder.fit(x)) * holder.massive
 
-    noise = np.random.default_rng(0).standard_normal(system.dofs.count) * holder.massive
-    start = holder.fit(noise / np.sqrt(system.M.diagonal() + ~holder.massive)) * holder.massive
-    squares, _ = eigen.lanczos(accelerate, system.M, start, 1, np.zeros((0, len(start))), tolerance=1e-5)
+    start = np.random.default_rng(0).standard_normal(system.dofs.count) * np.sqrt(system.M.diagonal())
+
+    def accelerate(force: np.ndarray) -> np.ndarray:
+        x = holder.solve(force)
+        return np.where(holder.is_rigid, x, holder.mu * x * holder.massive)
+
+    squares, _ = eigen.lanczos(system, stiffness, accelerate, start, 1, tolerance=1e-5)
     if not len(squares) or squares[0] <= 0:
         return np.inf
     omega = float(np.sqrt(squares[0]))
@@ -89,13 +93,11 @@ class Direct:
         self.beta, self.gamma = max(beta, 1e-8), gamma  # the explicit scheme as the limit of the implicit one
         system, holder, dofs = self.system, start.holder, self.system.dofs
         self.C = (rayleigh.mass * system.M + sparse.diags_array(system.dashpots)).tocsr()
-        plain = [r for r in dofs.restraints if not r.flexibility and 1.0 in r.along]
-        held = np.zeros(dofs.count, bool)
-        held[[dofs.node[r.along.index(1.0), r.node] for r in plain]] = True
+        held = np.isin(np.arange(dofs.count), dofs.held)
         self.massive = holder.massive & ~held
         self.creeping = ~holder.massive & ~held & ~holder.is_rigid & ((system.dashpots > 0) | (rayleigh.stiffness > 0))
         # Inclined rollers and bars tie masses together; rounding must not grow in the directions that they forbid.
-        self.must_fit = beta < gamma / 2 and int(holder.is_rigid.sum()) > len(plain)
+        self.must_fit = beta < gamma / 2 and int(holder.is_rigid.sum()) > len(dofs.held)
 
     def _initial(self, g: np.ndarray, force: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """u, v and a at t = 0, the acceleration being the one that equilibrium gives."""
@@ -151,7 +153,7 @@ class Direct:
                 np.multiply(advance, delta, following)
                 np.add(U[k + 1], V[k], U[k + 1])
                 following += states[k]
-            u, v, delta = np.ascontiguousarray(rows[:count].transpose(1, 2, 0))
+            u, v, delta = rows[:count].transpose(1, 2, 0).copy(order="C")
             u += to_u[:, None] * delta if b else delta
             v /= dt
             v += to_v[:, None] * delta

@@ -31,10 +31,7 @@ class Holder:
     def __init__(self, system: System) -> None:
         self.system, self.massive = system, system.M.diagonal() > 0
         self.mu = 1e18 * (system.highest_frequency**2 or 1.0)
-        forces = np.concatenate([system.dofs.forces.ravel(), system.dofs.restraint_rows, system.dofs.tie_rows])
-        self.is_force = np.zeros(system.dofs.count, bool)
-        self.is_force[forces] = True
-        self.is_rigid = self.is_force & (system.A.diagonal() == 0)
+        self.is_force, self.is_rigid = system.dofs.is_force, system.is_rigid
 
     @cached_property
     def solve(self) -> Solver:
@@ -91,8 +88,7 @@ def _shaped(system: System, formulas: dict[str, Formula | None]) -> np.ndarray:
             target[dofs.rotation], chosen[dofs.rotation] = mesh.at_ends(slopes), True
     if not target.any():
         return target
-    diagonal = system.A.diagonal()
-    stiffness = system.A.power(2) @ (-1 / np.where(diagonal < 0, diagonal, -np.inf))
+    stiffness = system.stiffness_diagonal
     weight = 1e16 * np.where(stiffness > 0, stiffness, stiffness.max()) * chosen
     x = system.factor(sparse.diags_array(weight, format="csr") + 1e-30 * system.highest_frequency**2 * system.M)(
         weight * target
