@@ -194,9 +194,9 @@ def rename(entry: tree.Map, old: str, new: str) -> None:
 
 @cache
 def _keys(model: type[BaseModel]) -> dict[str, bool]:
-    """A model's keys, each with whether it holds a collection and so may be left empty."""
+    """A model's keys, each with whether it may be left empty."""
     return {
-        field.alias or name: get_origin(field.annotation) in (tuple, dict) or name in ("mesh", "analysis")
+        field.alias or name: get_origin(field.annotation) in (tuple, dict) or name in ("title", "mesh", "analysis")
         for name, field in model.model_fields.items()
     }
 

@@ -17,18 +17,12 @@ def _test(compare: Callable[..., Any]) -> Callable[..., Any]:
     return lambda a, b: compare(a, b) * 1.0
 
 
-def _power(base: Any, exponent: Any) -> Any:
-    if np.ndim(exponent) == 0 and abs(exponent) > limits.POWER:
-        raise ValueError(f"the power {exponent:g} is past the limit of {limits.POWER}")
-    return np.power(base, exponent)
-
-
 OPERATORS: dict[str, Callable[..., Any]] = {
     "+": np.add,
     "-": np.subtract,
     "*": np.multiply,
     "/": np.divide,
-    "^": _power,
+    "^": np.power,
     "neg": np.negative,
     "<": _test(np.less),
     "<=": _test(np.less_equal),
@@ -47,7 +41,7 @@ FUNCTIONS: dict[str, tuple[Callable[..., Any], int]] = {  # the function and its
     "atan2": (np.arctan2, 2),
     "hypot": (np.hypot, 2),
     "mod": (np.mod, 2),
-    "pow": (_power, 2),
+    "pow": (np.power, 2),
     "where": (lambda test, a, b: np.where(test != 0, a, b), 3),
     "min": (lambda *a: reduce(np.minimum, a), 0),
     "max": (lambda *a: reduce(np.maximum, a), 0),
@@ -66,6 +60,8 @@ def _evaluate(node: Node, variables: dict[str, Any]) -> Any:
 def combine(operation: str, *operands: Node) -> Node:
     """A node for the operation, folded to a number when its operands are numbers."""
     node = (operation, *operands)
+    if operation in ("^", "pow") and isinstance(operands[1], float) and abs(operands[1]) > limits.POWER:
+        raise ValueError(f"the power {operands[1]:g} is past the limit of {limits.POWER}")
     if not all(isinstance(operand, float) for operand in operands):
         return node
     with np.errstate(all="ignore"):

@@ -11,6 +11,9 @@ _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
 _IS_NUMBER = re.compile(_NUMBER, re.ASCII)
 _PEER_NEW = re.compile(rf"NPTS\s*=\s*(\d{{1,9}})\s*,?\s*DT\s*=\s*({_NUMBER})", re.IGNORECASE)
 _PEER_OLD = re.compile(rf"^\s*(\d{{1,9}})\s+({_NUMBER})\s+NPTS\s*,?\s*DT", re.IGNORECASE)
+_COMMENT = re.compile(r"(^|\s)(#(?!N/A|[A-Z/0]{3,5}[!?])|//|%|!).*")  # but not a spreadsheet's #N/A or #DIV/0!
+_NO_TITLE = re.compile(r"\d[.,]\d|\d$|^[-+]?(nan|inf|infinity|n/?a|null|none|#.*|)$", re.IGNORECASE)
+_TIME = re.compile(r"(t|time|zeit|temps|tiempo|tempo)\b", re.IGNORECASE)
 _STARTS_WITH_NUMBER = re.compile(rf"\"?{_NUMBER}\"?(?:[\s,;]|$)")
 
 
@@ -94,21 +97,33 @@ def _is_title(line: str) -> bool:
     return bool(re.match(r"\S+ +(?!nan\b|n/a\b|inf\b)[^\W\d]{2}", line, re.IGNORECASE))
 
 
+def _check_heading(name: str, number: int, cells: list[str]) -> bool:
+    """Refuse a last title line that is really a row with a faulty time. True if time is the second column."""
+    if len(cells) == 2 and _IS_NUMBER.fullmatch(cells[1]) and _NO_TITLE.search(cells[0]):
+        raise RecordError(name, number, f"'{cells[0][:40]}' is not a finite number")
+    timed = [bool(_TIME.match(cell)) for cell in cells]
+    if re.search(r"[(\[](ms|min|h)[)\]]", " ".join(cells)):
+        raise RecordError(name, number, "this heading gives time in another unit; write it in seconds")
+    return timed == [False, True]
+
+
 def _columns(name: str, lines: list[str]) -> Table:
     times: list[float] = []
     values: list[float] = []
-    heading = separator = ""
+    heading, heading_line, separator, swapped = "", 0, "", False
     for number, raw in enumerate(lines, 1):
-        line = re.sub(r"(^|\s)(#(?![A-Z/]{3})|//|%|!).*|^#.*", "", raw).strip()
+        line = _COMMENT.sub("", raw).strip()
         if not line.strip(',;\t "'):
             continue
         if not times and _is_title(line):
-            heading = line
+            heading, heading_line = line, number
             continue
-        separator = separator or _separator(_unquoted(line))
-        cells = _fields(_unquoted(line), separator)
+        if not separator:
+            separator = _separator(_unquoted(line))
+            swapped = _check_heading(name, heading_line, _fields(_unquoted(heading), separator))
+        cells = _fields(_unquoted(line), separator)[:: -1 if swapped else 1]
         if len(cells) != 2:
-            hint = "; with decimal commas, part the columns with ';'" if len(cells) > 2 and "." not in line else ""
+            hint = "; with decimal commas, part the columns with ';'" if len(cells) == 4 and "." not in line else ""
             problem = "a value is missing" if len(cells) < 2 else f"found {len(cells)} columns"
             raise RecordError(name, number, f"{problem}; each row is a time and a value{hint}")
         try:
@@ -123,8 +138,6 @@ def _columns(name: str, lines: list[str]) -> Table:
         values.append(value)
     if len(times) < 2 or times[-1] == times[0]:
         raise RecordError(name, len(lines), "a record needs at least two rows of a time and a value")
-    if re.match(r"\W*[^\W\d]*\W*[(\[](ms|min|h)[)\]]", heading):
-        raise RecordError(name, 1, f"the heading '{heading[:40]}' gives time in another unit; write it in seconds")
     return Table(np.array(times), np.array(values), bool(re.search(r"[(\[]g[)\]]", heading)))
 
 

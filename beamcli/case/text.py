@@ -14,8 +14,10 @@ _MARKS = (
 _SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000\u0085\u2028\u2029]")
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff\u00ad]")
 _ARITHMETIC = str.maketrans(
-    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\uff0d", "-") | dict.fromkeys("×·⋅∙", "*") | {"÷": "/"}
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\uff0d", "-") | dict.fromkeys("×·⋅∙", "*") | {"÷": "/", "．": ".", "＋": "+"}
 )
+_ARITHMETIC |= str.maketrans("０１２３４５６７８９", "0123456789")
+_FENCE = re.compile(r"(?m)^```\w*[ \t]*$")  # around text that was copied from a Markdown page
 _SUPERSCRIPT = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+")
 _PLAIN_DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 
@@ -60,6 +62,7 @@ def decode(data: bytes) -> str:
     if "\0" in text:
         raise ValueError("this is not a text file; save it as plain text")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    text = _FENCE.sub("", text) if "```" in text else text
     return text if text.isascii() else _INVISIBLE.sub("", _SPACES.sub(" ", text))
 
 

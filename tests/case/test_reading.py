@@ -9,7 +9,17 @@ import beamcli
 from tests.support import CANTILEVER, close, refusal, run, solve, warned
 
 TIP = close(-0.01)
-BLOCK = "title: Träger\nbeam:\n  length: 2\n  EI: 8\nsupports:\n  - at: 0\n    type: fixed\nloads:\n  - {type: point, at: 2, fy: -0.03}\n"
+BLOCK = """\
+title: Träger
+beam:
+  length: 2
+  EI: 8
+supports:
+  - at: 0
+    type: fixed
+loads:
+  - {type: point, at: 2, fy: -0.03}
+"""
 FRAME = """\
 frame:
   nodes: {A: [0, 0], B: [2, 0]}

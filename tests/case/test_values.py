@@ -200,6 +200,7 @@ def test_shapes_against_summing_their_strips(section, width):
 
 
 def test_pint_is_loaded_only_for_a_unit():
-    script = "import sys, beamcli; beamcli.run(beamcli.load_case(sys.argv[1])); print({'pint', 'matplotlib'} & set(sys.modules))"
+    script = "import sys, beamcli; beamcli.run(beamcli.load_case(sys.argv[1]))"
+    script += "; print({'pint', 'matplotlib'} & set(sys.modules))"
     case = CASES / "beams/continuous.yaml"
     assert subprocess.run([sys.executable, "-c", script, case], capture_output=True, text=True).stdout == "set()\n"

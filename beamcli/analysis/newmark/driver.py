@@ -221,6 +221,9 @@ def analyse(case: Case, progress: Progress) -> NewmarkResult:
             f"step on this mesh is dt = {stable * (1 - 1e-4):.5g}. Use that, fewer elements, or beta = 0.25"
         )
         raise NoAnswerError(case.source.describe(("analysis", "dt"), message))
+    if not settings.dt and duration / dt > 4 * _MOST_CHOSEN_STEPS:
+        message = f"following the loads for {duration:g} takes {duration / dt:.2g} steps; give 'dt' and 'duration'"
+        raise case.source.error(("analysis",), message)
     runner = _Runner(integrator, duration)
     if not case.file.probes:
         runner.place_probe(dt)
