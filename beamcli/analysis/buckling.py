@@ -39,7 +39,7 @@ class _Solution(NamedTuple):
         return System(self.system.elements, self.factors[i] * self.N)
 
     def energy(self, i: int) -> float:
-        return float(self.vectors[i] @ (self.system.E @ self.vectors[i]))
+        return float(self.system.energies(self.vectors[i : i + 1])[0])
 
     def fields(self, i: int) -> Fields:
         return recover(self.buckled(i), self.vectors[i], SpanLoad())

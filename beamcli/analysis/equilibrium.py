@@ -10,6 +10,7 @@ from beamcli.errors import NoAnswerError
 from beamcli.fem import eigen
 from beamcli.fem.elements import ZERO, Elements, SpanLoad, plus
 from beamcli.fem.loading import Factors, Loader, Loading
+from beamcli.fem.stiff_parts import solve_static
 from beamcli.fem.system import System
 
 
@@ -62,8 +63,9 @@ def buckling_factors(system: System, N: np.ndarray, count: int) -> tuple[np.ndar
         shifted = System(system.elements, shift * N)
         solver = shifted.factor()
     theta, X = eigen.largest(system, solver, system.geometric(-N), shifted.E, count, none)
-    real = theta * shift > 1e-10 if shift else theta > 0
-    return shift + 1 / theta[real], X[real]
+    X = X[theta * shift > 1e-10] if shift else X
+    factors = system.energies(X) / [system.shortening_work(-N, x) for x in X]
+    return np.sort(factors), X[np.argsort(factors)]
 
 
 def _critical(linear: System, N: np.ndarray, name: str, note: str = "") -> float:
@@ -86,7 +88,7 @@ def _second_order(first: Equilibrium, name: str) -> Equilibrium:
     critical, rhs, change = _critical(linear, N, name), loading.rhs(linear.elements), np.inf
     for _ in range(200):
         system = System(linear.elements, N)
-        state = Equilibrium(system, loading, system.factor()(rhs), critical)
+        state = Equilibrium(system, loading, solve_static(system, system.factor(), rhs), critical)
         last, change = change, np.abs(state.axial_force - N).max() / np.abs(N).max()
         if change < 1e-12 or last <= change < 1e-8:
             if np.abs(N - first.axial_force).max() > 1e-3 * (1 - 1 / critical) * np.abs(N).max():
@@ -106,7 +108,8 @@ class Statics:
 
     def first_order(self, factors: Factors) -> Equilibrium:
         loading = self.loader(factors)
-        return Equilibrium(self.linear, loading, self.linear.solve(loading.rhs(self.linear.elements)))
+        x = solve_static(self.linear, self.linear.solve, loading.rhs(self.linear.elements))
+        return Equilibrium(self.linear, loading, x)
 
     def solve(self, factors: Factors, name: str = "the loads are") -> Equilibrium:
         first = self.first_order(factors)

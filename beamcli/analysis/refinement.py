@@ -85,7 +85,7 @@ def finer(elements: Elements, error: float, tolerance: float, power: int) -> np.
 def rounding(mesh: Mesh, geometric: bool) -> float:
     """The relative error that rounding leaves in an eigenvalue."""
     n = mesh.count / len(mesh.model.lengths)
-    return float(1e-14 + 2e-16 * n + geometric * 1e-16 * n**1.75)
+    return float(1e-14 + 2e-16 * n + geometric * (1e-16 * n * n) ** 2)
 
 
 def warn_if_coarse(elements: Elements, cause: str, omega: float = 0.0, N: np.ndarray = ZERO) -> None:
@@ -103,8 +103,8 @@ def refined(model: Model, solve: Callable[[Elements], tuple[T, np.ndarray | None
     if model.file.mesh.elements:
         mesh = Mesh(model)
         if mesh.is_grid and mesh.count > FINEST_USEFUL:
-            message = f"past {FINEST_USEFUL:,} intervals rounding overtakes the error of finite differences"
-            model.warn(("mesh", "elements"), f"{message}, so a finer grid is no better")
+            message = f"past {FINEST_USEFUL:,} intervals rounding begins to rival the error of finite differences"
+            model.warn(("mesh", "elements"), f"{message}, so a finer grid gains little or nothing")
         return solve(elements_of(mesh))[0]
     _, member, start, end = parts(model)
     divisions = np.maximum(np.ceil(at_least * (end - start) / model.lengths.sum()), 1).astype(int)

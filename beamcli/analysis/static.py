@@ -19,6 +19,7 @@ from beamcli.fem.gauges import Gauge
 from beamcli.fem.loading import Action
 from beamcli.fem.model import Model
 from beamcli.fem.places import Places
+from beamcli.fem.polynomials import POINTS
 from beamcli.fem.stations import Diagram, stations, tabulate
 
 if TYPE_CHECKING:
@@ -71,7 +72,7 @@ def _applied(solution: Equilibrium, span: SpanLoad) -> list[tuple[np.ndarray, ..
         c, s = model.direction[:, mesh.cell_member]
         weights, length = mesh.weights, mesh.cell_length
         px, py, ps = (weights @ mesh.full(part) * length for part in (span.px, span.py, span.ps))
-        turning = (weights * (mesh.r[:, 0] / length[0])) @ mesh.full(span.py) * length**2 + span.jm[0] - ps
+        turning = (weights * POINTS) @ mesh.full(span.py) * length**2 + span.jm[0] - ps
         px, py = px + span.jx[0], py + span.jy[0]
         found.append((mesh.cell_member, mesh.cell_start, c * px - s * py, s * px + c * py, turning))
     return found
@@ -104,9 +105,12 @@ def describe(solution: Equilibrium) -> tuple[State, Fields]:
     model, elements, dofs = system.model, system.elements, system.dofs
     local = dofs.gather(x)
     span = solution.loading.span.plus(system.reacting(local))
+    reactions = Gauge.of_reactions(system).read(x).T + 0.0
+    error = _equilibrium_error(solution, span, reactions)
     forces, motion = elements.recover(local, span)
-    fields, stored = Fields.of(elements, forces, motion), float(elements.energy(forces, forces).sum())
-    del forces, motion
+    stored = float(elements.energy(forces, forces).sum())
+    fields = Fields.of(elements, forces, motion)
+    del forces, motion, local, span
     extremes = find_extremes(fields)
     at_probes = fields.at(model.probes).T.tolist() if model.file.probes else []
     probes = [dict(zip(fields.names, row)) for row in at_probes]
@@ -127,10 +131,9 @@ def describe(solution: Equilibrium) -> tuple[State, Fields]:
         probe: {name: row.get(name, 0.0) + 0.0 for name in wanted if np.isfinite(row.get(name, 0.0))}
         for (probe, wanted), row in zip(probe_quantities(model, names).items(), probes)
     }
-    reactions = Gauge.of_reactions(system).read(x).T + 0.0
     joints = dofs.node[:, : len(model.node_names)].T
     nodes = np.where(joints < 0, np.nan, x[joints] + 0.0)
-    energy, error = _strain_energy(solution, stored, fields), _equilibrium_error(solution, span, reactions)
+    energy = _strain_energy(solution, stored, fields)
     return State(reactions, reported, extremes, nodes, energy, error, diagram), fields
 
 
@@ -157,6 +160,8 @@ def analyse(case: Case, progress: Progress) -> StaticResult:
     model, settings = Model.of(case), case.file.mesh
     loadcases.warn_left_out(model, "static", keeps_moving=True)
     sets = _load_sets(model)
+    if not sets[_TOTAL]:
+        model.warn((), "there are no loads, so every result is zero")
     exact = None
     if not settings.elements and (settings.recovery == "interpolated" or settings.element == "finite-difference"):
         exact = analyse(case.with_mesh(element="cubic", recovery="exact", tolerance=1e-9), progress).fields
@@ -192,7 +197,7 @@ def analyse(case: Case, progress: Progress) -> StaticResult:
             refinement.warn_if_coarse(
                 solution.system.elements, "the foundation or axial force", N=solution.system.prestress
             )
-        vars(solution.system).pop("solve", None)  # on a huge mesh the factors are as large as the results
+        solution.system.release()
         states[key], fields = describe(solution)
         progress(done, len(solutions))
     total = states[_TOTAL]

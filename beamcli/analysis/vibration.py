@@ -87,7 +87,7 @@ def lowest_modes(system: System, count: int) -> Modes:
             break
         dominant = 1 / (squares[0] + shift) if len(X) else theta[0]
         found /= np.sqrt(np.einsum("kn,nk->k", found, M @ found.T))[:, None]
-        squares = np.append(squares, np.einsum("kn,nk->k", found, system.E @ found.T))
+        squares = np.append(squares, system.energies(found))
         X = np.vstack([X, found])
         shift = 0.01 / (eigen.RANGE * dominant)
         if len(X) < count and shift > 1e5 * system.highest_frequency**2:

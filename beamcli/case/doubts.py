@@ -54,10 +54,25 @@ def _loads(case: CaseFile, system: units.UnitSystem | None) -> Iterator[Remark]:
             yield ("combinations",), f"no combination holds the load case '{name}'"
 
 
+def _without_effect(case: CaseFile) -> Iterator[Remark]:
+    if case.frame is None:
+        for i in (i for i, support in enumerate(case.supports) if support.cx):
+            yield ("supports", i, "cx"), "has no effect, because a beam vibrates in bending only"
+        return
+    for name, member in case.frame.members.items():
+        if member.type == "bar" and (idle := sorted(member.model_fields_set & {"EI", "I"})):
+            yield ("frame", "members", name, idle[0]), "has no effect on a bar, which does not bend"
+    for i, load in enumerate(case.loads):
+        heated_bar = isinstance(load, loads.TemperatureLoad) and case.frame.members[str(load.member)].type == "bar"
+        if heated_bar and getattr(load, "top", 0) != getattr(load, "bottom", 0):
+            yield ("loads", i), "is on a bar, which does not bend: only the mean of 'top' and 'bottom' acts"
+
+
 def doubts(case: CaseFile, stretches: Sequence[Stretch], system: units.UnitSystem | None) -> Iterator[Remark]:
     for stretch in {id(stretch.values): stretch for stretch in reversed(stretches)}.values():
         yield from _stretch(stretch, system)
     yield from _loads(case, system)
+    yield from _without_effect(case)
     mesh = case.mesh
     if mesh.elements and "tolerance" in mesh.model_fields_set:
         yield ("mesh", "tolerance"), "has no effect, because 'elements' fixes the mesh"

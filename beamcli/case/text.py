@@ -14,7 +14,9 @@ _MARKS = (
 _SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000\u0085\u2028\u2029]")
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff\u00ad]")
 _ARITHMETIC = str.maketrans(
-    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\uff0d", "-") | dict.fromkeys("×·⋅∙", "*") | {"÷": "/", "．": ".", "＋": "+"}
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\uff0d", "-")
+    | dict.fromkeys("×·⋅∙", "*")
+    | {"÷": "/", "．": ".", "＋": "+"}
 )
 _ARITHMETIC |= str.maketrans("０１２３４５６７８９", "0123456789")
 _FENCE = re.compile(r"(?m)^```\w*[ \t]*$")  # around text that was copied from a Markdown page

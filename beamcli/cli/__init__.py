@@ -16,9 +16,11 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    from beamcli.cli.commands import app
-
     try:
+        from beamcli.cli.commands import app
+
         app(prog_name="beam")
+    except KeyboardInterrupt:  # while still starting
+        sys.exit(1)
     finally:
         gc.freeze()  # spares the interpreter a last collection over everything that was imported

@@ -88,7 +88,7 @@ class PointForces:
 
     def spot(self, cell: np.ndarray, xi: np.ndarray) -> Spot:
         mesh = self.mesh
-        r = mesh.r[0, cell] + xi * mesh.cell_length[cell]
+        r = mesh.cell_start[cell] - mesh.start[mesh.element[cell]] + xi * mesh.cell_length[cell]
         values = mesh.evaluate(self._kernel, cell, xi)
         return Spot(cell, xi, mesh.element[cell], r, values[:5], values[5:])
 

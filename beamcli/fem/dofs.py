@@ -197,7 +197,7 @@ class Dofs:
         for slot, column, coefficient in self.terms:
             by_slot.setdefault(slot, []).append((column, coefficient))
         return [
-            (rows, columns, a * b * value)
+            (rows, columns, a * b * value if self.mesh.model.is_frame else value)
             for (i, j), value in entries.items()
             for rows, a in by_slot[i]
             for columns, b in by_slot[j]

@@ -58,7 +58,8 @@ class Forces(NamedTuple):
     shear: np.ndarray  # Q + ps, which strains the section
 
     def plus(self, other: "Forces") -> "Forces":
-        return Forces(*map(plus, self, other))
+        N, Q, M = map(plus, self[:3], other[:3])
+        return Forces(N, Q, M, Q if self.shear is self.Q and other.shear is other.Q else plus(self.shear, other.shear))
 
 
 class Motion(NamedTuple):
@@ -77,9 +78,13 @@ class Elements:
         self.exact = settings.recovery == "exact"
         self.lumped = settings.mass == "lumped"
         # Shear and axial waves converge with order two only, unless a bubble lifts them to the cubic's order four.
-        richer = settings.element == "quartic" or settings.elements is None
-        bending = 2 * richer if model.has["shear"] else int(settings.element == "quartic")
-        self.dofs = Dofs(mesh, (0, 0) if mesh.is_grid else (bending, int(richer and model.is_frame)))
+        quartic = settings.element == "quartic"
+        richer = quartic or settings.elements is None
+        bending = 2 * richer if model.has["shear"] else int(quartic)
+        self.dofs = Dofs(
+            mesh,
+            (0, 0) if mesh.is_grid else (bending, int(model.is_frame and (quartic or (richer and model.has["mass"])))),
+        )
         self.flexible = 1.0 - model.is_bar[mesh.member] if model.is_bar.any() else np.ones(1)
         """0 on a bar, which is rigid in bending."""
         self.F = self._flexibility()
@@ -93,9 +98,11 @@ class Elements:
         bending, shear, axial = (mesh.at_ends(p[name])[0] * h for name in ("bending", "shear", "axial"))
         return bending * h * h / 12 + shear, np.zeros(1), bending, axial
 
-    @cached_property
+    @property
     def arm(self) -> np.ndarray:
-        return self.mesh.r - self.mesh.spread(self.mesh.h / 2)
+        arm = self.mesh.r
+        arm -= self.mesh.spread(self.mesh.h / 2)
+        return arm
 
     @cached_property
     def stiffness(self) -> tuple[np.ndarray, ...]:
@@ -125,7 +132,8 @@ class Elements:
     def homogeneous(self, Q: np.ndarray, M: np.ndarray, N: np.ndarray | None = None) -> Forces:
         """The internal forces of unloaded elements with these basic forces."""
         spread = self.mesh.spread
-        return Forces(ZERO if N is None else spread(N), spread(Q), spread(M) + spread(Q) * self.arm, spread(Q))
+        Q = spread(Q)
+        return Forces(ZERO if N is None else spread(N), Q, spread(M) + Q * self.arm, Q)
 
     def _resisting(self, d_Q: np.ndarray, d_M: np.ndarray) -> Forces:
         qq, qm, mm, _ = self.stiffness

@@ -41,7 +41,8 @@ def compose(
         elif name == "soil_pressure":
             np.multiply(motion.w, -p["foundation"], out=row)
         else:
-            np.multiply(M, -p["per_top"] if name == "stress_top" else p["per_bottom"], out=row)
+            np.multiply(M, p[name.replace("stress", "per")], out=row)
+            row *= -1 if name == "stress_top" else 1
             if model.axial:
                 row += forces.N * p["per_area"]
     return out

@@ -14,7 +14,7 @@ from beamcli.fem.elements import ZERO, Elements, Forces, Motion, SpanLoad
 from beamcli.fem.mesh import Mesh
 
 FINEST_USEFUL = 10_000
-"""Past this many intervals the truncation error, about n⁻², meets the rounding in the geometric stiffness, n²·1e-16."""
+"""Here the truncation error, about n⁻², is down to 1e-8, and the rounding that grows with n is not far below."""
 
 
 class FiniteDifferences(Elements):

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -14,9 +15,9 @@ from beamcli.fem.dofs import Block, joined
 Solve = Callable[[np.ndarray], np.ndarray]
 
 _SINGULAR = "the equations are singular: the structure has no stiffness or mass against some motion"
-_CACHED = 8192  # rows at a time, so that a long band is read from memory once
+_SHORT = 16_384
 _STEPPED_UNKNOWNS = 20_000
-_DIRECT_MEMBERS = 400  # up to here the mixed matrix of any frame factorises quickly
+_DIRECT_MEMBERS = 30  # up to here the mixed matrix of any frame factorises quickly
 
 
 class Solver(ABC):
@@ -62,29 +63,43 @@ class Banded(Solver):
 
     def __init__(self, blocks: list[Block], scale: np.ndarray) -> None:
         n, self.scale = len(scale), scale
-        blocks = [block for block in blocks if len(block[0])] if n > _CACHED else [joined(blocks)]
-        self.width = w = max(int(np.abs(rows - columns).max()) for rows, columns, _ in blocks)
-        self.band = np.zeros((n, 2 * w + 1), np.result_type(float, *(values for _, _, values in blocks)))
-        for rows, columns, values in blocks:
-            np.add.at(self.band.reshape(-1), columns * np.int64(2 * w) + (rows + w), values * scale[rows])
-        lu = np.zeros((n, 3 * w + 1), self.band.dtype)
-        lu[:, w:] = self.band
+        self.blocks = [block for block in blocks if len(block[0])] if n > _SHORT else [joined(blocks)]
+        self.width = w = max(int(np.abs(rows - columns).max()) for rows, columns, _ in self.blocks)
+        lu = np.zeros((n, 3 * w + 1), np.result_type(float, self.blocks[-1][2]))
+        for rows, columns, values in self._pieces():
+            np.add.at(lu.reshape(-1), columns * np.int64(3 * w) + (rows + 2 * w), values * scale[rows])
         gbtrf, self.gbtrs = get_lapack_funcs(("gbtrf", "gbtrs"), (lu,))
         self.lu, self.pivots, singular = gbtrf(lu.T, w, w, overwrite_ab=True)
         if singular:
             raise NoAnswerError(_SINGULAR)
 
+    def _pieces(self) -> Iterator[Block]:
+        """The blocks a short run of elements at a time, so that a long band passes through the cache once."""
+        for first in range(0, max(len(block[0]) for block in self.blocks), _SHORT):
+            run = slice(first, first + _SHORT)
+            for rows, columns, values in self.blocks:
+                if first < len(rows):
+                    yield (
+                        rows[run],
+                        columns[run],
+                        values[run] if isinstance(values, np.ndarray) and len(values) > 1 else values,
+                    )
+
     def approximate(self, b: np.ndarray) -> np.ndarray:
         return self.gbtrs(self.lu, self.width, self.width, _rows(self.scale, b), self.pivots, overwrite_b=True)[0]
 
+    @cached_property
+    def _matrix(self) -> sparse.csr_array:
+        rows, columns, values = joined(self.blocks)
+        return sparse.csr_array((values, (rows, columns)), shape=(len(self.scale),) * 2)
+
     def product(self, x: np.ndarray) -> np.ndarray:
-        n, w = len(x), self.width
-        out = np.zeros((n + 2 * w, *x.shape[1:]), x.dtype)
-        for first in range(0, n, _CACHED):
-            band, part = self.band[first : first + _CACHED], x[first : first + _CACHED]
-            for k in range(2 * w + 1):
-                out[first + k : first + k + len(part)] += _rows(band[:, k], part)
-        return _rows(1 / self.scale, out[w : n + w])
+        if x.ndim > 1:
+            return self._matrix @ x
+        out = np.zeros_like(x)  # for one vector the blocks serve, and no second matrix is stored
+        for rows, columns, values in self._pieces():
+            np.add.at(out, rows, values * x[columns])
+        return out
 
     def for_steps(self) -> tuple[sparse.csr_array, Solve]:
         """With the row exchanges made once and for all, two triangular solves take half the time of gbtrs."""
@@ -137,7 +152,7 @@ def direct(matrix: sparse.csr_array, scale: np.ndarray) -> Solver:
 
 
 def condensed(matrix: sparse.csr_array, scale: np.ndarray, stiffness: sparse.csr_array) -> Solver | None:
-    """Eliminates the force rows on which `stiffness` = F⁻¹ is given, and corrects against the mixed matrix.
+    """Eliminates the force rows on which `stiffness` ≈ F⁻¹ is given, and corrects against the mixed matrix.
 
     None if the corrections do not die out quickly, which is how an ill-conditioned K shows itself.
     """
@@ -152,7 +167,7 @@ def condensed(matrix: sparse.csr_array, scale: np.ndarray, stiffness: sparse.csr
     coupling = (abs(K) @ sparse.diags_array(unit)).max(axis=1).toarray().ravel()
     unit = np.where(diagonal > 0, unit, 1 / np.maximum(coupling, np.sqrt(np.abs(diagonal)) + 1e-100))
     try:
-        solve = _superlu(K, unit, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=1e-4, options={"SymmetricMode": True})
+        solve = _superlu(K, unit, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=1e-6, options={"SymmetricMode": True})
     except NoAnswerError:
         return None
 
@@ -163,9 +178,8 @@ def condensed(matrix: sparse.csr_array, scale: np.ndarray, stiffness: sparse.csr
         return x
 
     b = np.random.default_rng(0).standard_normal(len(scale)) / scale
-    b[matrix.diagonal().real < 0] = 0
     x = approximate(b)
-    for corrections in range(6):
+    for corrections in range(8):
         change = approximate(b - matrix @ x)
         x += change
         if all(np.abs(change[i] / scale[i]).max() <= 1e-11 * np.abs(x[i] / scale[i]).max() for i in (kept, gone)):

@@ -16,7 +16,7 @@ _DENSE = 900
 _MOST_MOTIONS = 200
 
 
-def _connect(count: int, pairs: np.ndarray) -> np.ndarray:
+def connect(count: int, pairs: np.ndarray) -> np.ndarray:
     """Labels 0, 1, ... of the groups that the pairs join."""
     parent = list(range(count))
 
@@ -51,7 +51,7 @@ class _Bodies:
         joined = np.concatenate([dofs.joined[0, self.first], dofs.joined[1, self.last]])
         self.of_run = runs
         if len(runs) > 1:
-            self.of_run = _connect(len(runs), _neighbours(self.end_nodes[joined], np.tile(runs, 2)[joined])[0])
+            self.of_run = connect(len(runs), _neighbours(self.end_nodes[joined], np.tile(runs, 2)[joined])[0])
         self.count = int(self.of_run.max()) + 1
         self.of_element = np.repeat(self.of_run, self.last - self.first + 1)
         self.of_node = np.empty(mesh.node_count, int)

@@ -3,6 +3,7 @@
 An array along the structure has shape (..., P, cells); one per element has shape (..., elements).
 """
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 from math import lcm
@@ -13,6 +14,8 @@ from beamcli.case.fields import SAME_PLACE
 from beamcli.fem.model import Model
 from beamcli.fem.places import Places, merge, subdivide
 from beamcli.fem.polynomials import INTEGRAL, POINTS, WEIGHTS, P, basis
+
+_AT_A_TIME = 50_000
 
 
 def _intervals(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -49,6 +52,19 @@ def parts(model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
     """The stretches that an automatic mesh divides evenly: their keys, member, start and end."""
     keys = merge(model.joints, model.marks, model.lengths)
     return keys, *_intervals(keys)[1:]
+
+
+class _Properties(dict[str, np.ndarray]):
+    """Worked out on first use. The large arrays that only turn forces into stresses are not kept."""
+
+    def __init__(self, along: Callable[[str], np.ndarray]) -> None:
+        self.along = along
+
+    def __missing__(self, name: str) -> np.ndarray:
+        values = self.along(name)
+        if values.shape[-1] < _AT_A_TIME or not name.startswith("per_"):
+            self[name] = values
+        return values
 
 
 class Mesh:
@@ -110,7 +126,7 @@ class Mesh:
         """Values per element, made to broadcast along the structure."""
         return (values[..., self.element] if self.is_split else values)[..., None, :]
 
-    @cached_property
+    @property
     def r(self) -> np.ndarray:
         """The distance of each point from the start of its element."""
         r = POINTS[:, None] * self.cell_length
@@ -125,19 +141,21 @@ class Mesh:
         """The first cell of each stretch, and the count of cells."""
         return np.append(self.locate(Places.of(self.model.stretch_keys))[0], self.cells)
 
-    @cached_property
-    def properties(self) -> dict[str, np.ndarray]:
-        """The model's properties along the structure, with axes of length one where they are constant."""
-        model, found = self.model, {}
-        for name, typical in model.typical.items():
-            values = (typical if len(typical) == 1 else np.repeat(typical, np.diff(self.stretch_cells)))[None]
-            if model.varying[name]:
-                values = values * np.ones((P, self.cells))
-                for i, profile in model.varying[name]:
-                    cells, stretch = slice(*self.stretch_cells[i : i + 2]), model.case.stretches[i]
+    def along(self, name: str) -> np.ndarray:
+        """One of the model's properties along the structure, with axes of length one where it is constant."""
+        model, typical = self.model, self.model.typical[name]
+        values = (typical if len(typical) == 1 else np.repeat(typical, np.diff(self.stretch_cells)))[None]
+        if model.varying[name]:
+            values = values * np.ones((P, self.cells))
+            for i, profile in model.varying[name]:
+                (first, stop), stretch = self.stretch_cells[i : i + 2], model.case.stretches[i]
+                for cells in (slice(a, min(a + _AT_A_TIME, stop)) for a in range(first, stop, _AT_A_TIME)):
                     values[:, cells] = profile(self.x(cells).clip(stretch.start, stretch.end))
-            found[name] = values
-        return found
+        return values
+
+    @cached_property
+    def properties(self) -> "_Properties":
+        return _Properties(self.along)
 
     def over_elements(self, values: np.ndarray, operation: np.ufunc = np.add) -> np.ndarray:
         """Values per cell, reduced to one per element."""

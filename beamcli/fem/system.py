@@ -177,15 +177,19 @@ class System:
         return self.dofs.scale()
 
     def _stiffnesses(self) -> Iterator[sparse.csr_array]:
-        """F⁻¹ for all flexible elements, and then without the very stiff ones."""
+        """What to condense: F⁻¹ with very stiff elements softened, which the corrections then undo; and, should such
+        elements form closed loops, F⁻¹ without them."""
         elements = self.elements
         qq, qm, mm, nn = elements.stiffness
-        yield self.dofs.matrix(self.dofs.blocks(elements.on_basic(elements.stiffness, elements.flexible)))
-        limit = 1e3 * np.quantile(nn, 0.25)
-        soft = elements.on_basic((qq, qm, mm, nn * (nn < limit)), elements.flexible * (qq < limit))
-        if (nn < limit).all() and (qq < limit).all():
-            return
-        yield self.dofs.matrix(self.dofs.blocks(soft))
+        limit = 1e5 * np.quantile(np.maximum(nn, qq * elements.flexible), 0.25)
+        limits = limit, limit * np.median(self.model.lengths) ** 2, limit
+        q, m, n = (np.minimum(1, most / k) for most, k in zip(limits, (qq, mm, nn)))
+        yield self.dofs.matrix(
+            self.dofs.blocks(elements.on_basic((q * qq, np.sqrt(q * m) * qm, m * mm, n * nn), elements.flexible))
+        )
+        if min(q.min(), m.min(), n.min()) < 1:
+            soft = elements.on_basic((qq, qm, mm, nn * (n == 1)), elements.flexible * (q * m == 1))
+            yield self.dofs.matrix(self.dofs.blocks(soft))
 
     def _scale_with(self, extra: sparse.csr_array) -> np.ndarray:
         """Where added inertia outweighs the stiffness, it sets the size of a row, and the forces' rows follow."""
@@ -213,6 +217,26 @@ class System:
             raise mechanism.refusal(self.dofs, self.rigid_motions)
         return self.factor()
 
+    def _slope(self, local: np.ndarray) -> np.ndarray:
+        relative = local[self.dofs.bend].copy()
+        relative[[0, 2]] -= local[0]  # a shift has no slope, and leaving it out spares the digits
+        return self.elements.interpolate(self.elements.shapes.slope, relative)
+
+    def shortening_work(self, N: np.ndarray, x: np.ndarray) -> float:
+        """∫ N·w'², without the cancellation that its matrix suffers on a fine mesh."""
+        return float(self.mesh.total(N * self._slope(self.dofs.gather(x)) ** 2).sum())
+
+    def energies(self, X: np.ndarray) -> np.ndarray:
+        """xᵀ·E·x for each row, to full accuracy."""
+        if self.prestress is ZERO:
+            return np.einsum("kn,nk->k", X, self.E @ X.T)
+        return System(self.elements).energies(X) + [self.shortening_work(self.prestress, x) for x in X]
+
+    def release(self) -> None:
+        """Free the matrices and factors, which on a huge mesh are as large as the results; they come back on need."""
+        for name in ("solve", "_blocks", "_B", "_F", "_S", "A", "E", "scale"):
+            vars(self).pop(name, None)
+
     def reacting(self, local: np.ndarray | None, acceleration: np.ndarray | None = None) -> SpanLoad:
         """The span loads that the motion itself causes: soil pressure, second-order moment and inertia."""
         elements, dofs, model = self.elements, self.dofs, self.model
@@ -221,9 +245,7 @@ class System:
         if local is not None and model.has["foundation"]:
             py = -p["foundation"] * elements.interpolate(elements.shapes.w, local[dofs.bend])
         if local is not None and self.prestress is not ZERO:
-            relative = local[dofs.bend].copy()
-            relative[[0, 2]] -= local[0]  # a shift has no slope, and leaving it out spares the digits
-            ps = self.prestress * elements.interpolate(elements.shapes.slope, relative)
+            ps = self.prestress * self._slope(local)
         if acceleration is not None and model.has["mass"] and not elements.lumped:
             py = plus(py, -p["mass"] * elements.interpolate(elements.shapes.w, acceleration[dofs.bend]))
             if model.has["rotary"]:

@@ -15,15 +15,18 @@ def check_size(count: int, flag: str) -> None:
         raise InputError(f"{flag}: {count:,} runs are past the limit of {limits.RUNS:,}")
 
 
-def heading(name: str, study: str, runs: Sequence[Outcome]) -> Summary:
-    """The common fields of the study's summary. If no run has a result, the study fails as the worst of them did."""
+def heading(name: str, study: str, runs: Sequence[Outcome], heard: Sequence[Outcome]) -> Summary:
+    """The common fields of the study's summary, with the warnings of the `heard` runs.
+
+    If no run has a result, the study fails as the worst of them did.
+    """
     good = [run.summary for run in runs if not run.status]
     if not good:
         worst = max(runs, key=lambda run: run.status)
         error = BeamError(worst.summary["error"])
         error.exit_status = worst.status
         raise error
-    warnings = list(dict.fromkeys(warning for summary in good for warning in summary["warnings"]))[:10]
+    warnings = list(dict.fromkeys(warning for run in heard for warning in run.summary.get("warnings", ())))[:10]
     if failed := [run.summary["error"] for run in runs if run.status]:
         warnings.append(f"{len(failed)} of {len(runs)} runs failed, the first with: {failed[0]}")
     return {

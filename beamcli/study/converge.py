@@ -94,7 +94,9 @@ def converge(
         source.parse(chosen)  # what a method cannot model is refused before any work
     tasks = [replace(task, input=source, settings=settings[e], elements=n, files=False, folder=None) for e, n in plan]
     runs = list(workers.run(tasks, progress))
-    summary = common.heading(outcome.name, "converge", runs)
+    summary = common.heading(
+        outcome.name, "converge", runs, [run for run, (_, n) in zip(runs, plan) if n == max(counts)]
+    )
     mains = [None if run.status else headline(run.summary) for run in runs]
     if not any(mains):
         raise InputError(f"{outcome.name}: this analysis has no deflection or eigenvalue to follow; add a probe")

@@ -91,7 +91,7 @@ def sweep(varied: Mapping[str, list[str]], task: Task, workers: Workers, progres
     plan = [tuple(zip(varied, values)) for values in product(*varied.values())]
     inputs = [replace(source, settings=source.settings + values) for values in plan]
     runs = list(workers.run([replace(task, input=one, files=False, folder=None) for one in inputs], progress))
-    summary = common.heading(outcome.name, "sweep", runs)
+    summary = common.heading(outcome.name, "sweep", runs, runs)
     values = [{key: _value(text) for key, text in pairs} for pairs in plan]
     summary["runs"] = [run.summary | {"values": own} for run, own in zip(runs, values)]
     rows: list[dict[str, Any]] = [own | batch.row(run) for run, own in zip(runs, values)]

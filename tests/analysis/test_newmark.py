@@ -253,6 +253,14 @@ def test_an_initial_shape_is_met_and_one_that_breaks_a_support_is_named():
     assert warned(history(case, initial={"uy": "0.01"}, dt=0.01, duration=0.1), "initial.uy", "supports")
 
 
+@pytest.mark.parametrize("elements", [200, 400, 20_000])
+def test_the_first_acceleration_of_a_shape_on_a_fine_mesh(elements):
+    case = beam(UNIT, SIMPLE, probes=MID, mesh={"elements": elements})
+    start = history(case, initial={"uy": "0.01*sin(pi*x)"}, dt=0.01, duration=0.02).histories["mid"]
+    assert start["uy"][0] == close(0.01, 1e-9)
+    assert start["ay"][0] == close(-0.01 * pi**4, 2e-4)
+
+
 def test_memory_does_not_grow_with_steps_times_unknowns():
     case, peaks = beam(UNIT, FIXED, point(1, fy=-0.01), probes=MID, mesh={"elements": 300}), []
     for steps in (3_000, 9_000):

@@ -96,7 +96,7 @@ def test_frequencies_and_factors_on_a_fine_mesh():
     assert run(case, "modal").omega == close((pi * np.arange(1, 6)) ** 2, 1e-11)
     buckled = run(case, "buckling")
     assert (np.abs(buckled.factors / (pi * np.arange(1, 4)) ** 2 - 1) <= buckled.error_estimate).all()
-    assert buckled.error_estimate.max() < 1e-7
+    assert buckled.error_estimate.max() < 1e-10
 
 
 @pytest.mark.parametrize("elements, stiff, short", [(1, 1e16, 1), (1, 1, 1e-7), (5000, 1, 1), (300, 1e12, 1e-4)])
@@ -116,6 +116,18 @@ def test_a_large_grid_agrees_with_the_stiffness_method():
     u = reference.static()[0]
     assert run(case).total.nodes == close(u[np.array(list(reference.node.values()))], abs=1e-9 * np.abs(u).max())
     assert run(case, "modal").omega == close(reference.omegas()[:5], 1e-8)
+
+
+def test_a_closed_loop_of_stiff_members_shares_its_forces_by_their_stiffness():
+    def moments(factor):
+        case = random_frame(3, 5, 5)
+        for name, times in (("c1_2", 1), ("g2_1", 3), ("g2_2", 9), ("c2_2", 27)):
+            member = case["frame"]["members"][name]
+            member |= {"EA": member["EA"] * factor * times, "EI": member["EI"] * factor * times, "releases": []}
+        return solve(case | {"probes": {"p": {"member": "g2_1", "at": 0.3}}})["probes"]["p"]["M"]
+
+    assert moments(1e13) == close(moments(1e11), 1e-9)
+    assert moments(1e13) == close(moments(1e5), 1e-4)  # where rounding is harmless, but the loop still yields a little
 
 
 def test_a_large_grid_with_rigid_links_stays_in_equilibrium():

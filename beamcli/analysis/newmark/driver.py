@@ -28,6 +28,7 @@ from beamcli.fem.stations import Diagram, stations
 
 _AGREEMENT = 3e-3  # of the peak displacements with a step and with twice that step
 _MOST_CHOSEN_STEPS = 1_000_000
+_MOST_CHOSEN_WORK = 2e8  # steps times unknowns, past which a chosen step is not halved again
 
 
 @dataclass(frozen=True)
@@ -61,21 +62,27 @@ class NewmarkResult(Result):
         return np.arange(self.steps + 1) * self.dt
 
 
-def _period(modes: Modes) -> float | None:
-    """The period that sets the pace: of the initial mode, or else the longest."""
-    mode = getattr(modes.system.model.file.analysis.initial, "mode", None) or 1
-    omega = modes.omega[mode - 1 :]
+def _period(modes: Modes, start: Start | None = None) -> float | None:
+    """The period that sets the pace: the longest, or in free motion the longest that takes a real part."""
+    omega, system = modes.omega, modes.system
+    if start is not None and start.excitation.is_silent and omega.any():
+        state = start.u if start.u.any() else start.v
+        weighted = system.M @ state
+        if (whole := state @ weighted) > 0:
+            omega = omega * ((modes.vectors @ weighted) ** 2 > 0.02 * whole)
+            omega = np.append(omega, max(np.sqrt(abs(state @ (system.E @ state)) / whole), modes.flexible[0]))
     return 2 * np.pi / float(omega[omega > 0][0]) if omega.any() else None
 
 
 def _modes(model: Model, acting: dict[Action, float], schedule: Schedule) -> Modes:
     """The low modes, on a mesh that also follows what the loads excite."""
     settings, mesh = model.file.analysis, model.file.mesh
-    tolerance = mesh.tolerance
+    tolerance, slack = mesh.tolerance, 1.0
     explicit = settings.method == "direct" and settings.beta < settings.gamma / 2
     crude = explicit or mesh.mass == "lumped" or mesh.element == "finite-difference"
     if crude and "tolerance" not in mesh.model_fields_set:
-        tolerance = 1e-3  # ample for the peak displacement; 1e-6 would take thousands of elements or tiny steps
+        # Ample for the peak displacement; 1e-6 in five modes would take thousands of elements or tiny steps.
+        tolerance, slack = 5e-4, 20.0
 
     def solve(elements: Elements) -> tuple[Modes, np.ndarray | None]:
         system, needed = Statics(elements).prestressed(loadcases.constant(model, acting), tolerance)
@@ -87,10 +94,12 @@ def _modes(model: Model, acting: dict[Action, float], schedule: Schedule) -> Mod
         if mesh.elements:
             return modes, None
         duration = settings.duration or schedule.duration(_period(modes), 0.0)
+        mode = getattr(settings.initial, "mode", None) or 1
         needs = [
             needed,
-            refinement.density(elements, tolerance, modes.omega.max(initial=0), system.prestress),
-            refinement.density(elements, max(tolerance, 1e-4), schedule.frequency(duration), system.prestress),
+            refinement.density(elements, tolerance, modes.flexible[:mode].max(initial=0), system.prestress),
+            refinement.density(elements, tolerance * slack, modes.omega.max(initial=0), system.prestress),
+            refinement.density(elements, max(tolerance * slack, 1e-4), schedule.frequency(duration), system.prestress),
         ]
         return modes, np.max(needs, axis=0)
 
@@ -129,8 +138,8 @@ class _Runner:
         self.excitation = integrator.start.excitation
         self.model, mesh = self.excitation.system.model, self.excitation.system.mesh
         self.along = Readings(self.excitation, stations(mesh))
-        self.places = self.model.probes
-        self.probes = probe_quantities(self.model, self.along.names)
+        self.places = self.model.probes if self.model.file.probes else self.along.places.take(np.array([0]))
+        self.probes = probe_quantities(self.model, self.along.names) or {"peak": self.along.names}
         width = max(self.excitation.system.dofs.count, int(np.prod(self.along.shape)))
         self.size = max(4, min(2048, 100_000 // width))
 
@@ -152,32 +161,32 @@ class _Runner:
             progress(first, steps + 1)
         return survey, log
 
-    def place_probe(self, dt: float) -> None:
-        """Without probes, a first look finds where the motion is largest."""
-        self.probes, self.places = {"peak": self.along.names}, self.along.places.take(np.array([0]))
-        for steps in dict.fromkeys([min(self.steps(dt), 5_000), self.steps(dt)]):
-            reach = self.run(dt, steps, no_progress)[0].reach
-            if reach.any():
-                break
-        self.places = self.along.places.take(np.array([(reach >= reach.max() * (1 - 1e-9)).argmax()]))
+    def _peaks(self, survey: Survey, log: Log) -> np.ndarray:
+        """The largest displacement at each of the case's probes, and anywhere."""
+        at_probes = np.abs(log.values[: survey.moves]).max(axis=(0, 2))
+        return np.append(at_probes[: len(self.model.file.probes)], survey.reach.max())
+
+    def first_look(self, dt: float, steps: int) -> np.ndarray:
+        """The peaks of a trial run. If the case has no probes, ours goes where the motion is largest."""
+        survey, log = self.run(dt, steps, no_progress)
+        if not self.model.file.probes:
+            self.places = self.along.places.take(np.array([(survey.reach >= survey.reach.max() * (1 - 1e-9)).argmax()]))
+        return self._peaks(survey, log)
 
     def converged(self, dt: float, stable: float, progress: Progress) -> tuple[float, Survey, Log]:
         """Halve the step until the peak displacements agree with those at twice the step."""
-
-        def peaks(survey: Survey, log: Log) -> np.ndarray:
-            return np.append(np.abs(log.values[: survey.moves]).max(axis=(0, 2)), survey.reach.max())
-
-        if 2 * dt > stable:
-            return dt, *self.run(dt, self.steps(dt), progress)
-        last = peaks(*self.run(2 * dt, self.steps(2 * dt), no_progress))
+        trial = 2 * dt if 2 * dt <= stable else dt  # a step that stability dictates is far finer than accuracy needs
+        last = self.first_look(trial, self.steps(trial))
+        most = min(_MOST_CHOSEN_STEPS, _MOST_CHOSEN_WORK / self.excitation.system.dofs.count)
         while True:
             survey, log = self.run(dt, self.steps(dt), progress)
-            now = peaks(survey, log)
-            change = float((np.abs(now - last) / (np.maximum(now, 0.05 * now[-1]) + 1e-300)).max())
+            now = self._peaks(survey, log)
+            change = float((np.abs(now - last) / (np.maximum(now, 0.1 * now[-1]) + 1e-300)).max())
             if change <= _AGREEMENT:
                 return dt, survey, log
-            if 2 * self.steps(dt) > _MOST_CHOSEN_STEPS:
-                self.model.warn(("analysis",), f"at the chosen dt = {dt:g} the peaks still change by {change:.1%}")
+            if 2 * self.steps(dt) > most:
+                message = f"at the chosen dt = {dt:g} the peaks still change by {change:.1%}; give a smaller 'dt'"
+                self.model.warn(("analysis",), message)
                 return dt, survey, log
             dt, last = dt / 2, now
 
@@ -206,7 +215,8 @@ def analyse(case: Case, progress: Progress) -> NewmarkResult:
     schedule = Schedule(model, acting)
     modes = _modes(model, acting, schedule)
     modes.warn_if_deep()
-    start, period = start_of(modes, acting), _period(modes)
+    start = start_of(modes, acting)
+    period = _period(modes, start)
     integrator, rayleigh, ratios = _integrator(start, modes)
     duration = settings.duration or schedule.duration(period, float(ratios[np.isfinite(ratios)][:1].sum()))
     stable = np.inf
@@ -225,9 +235,11 @@ def analyse(case: Case, progress: Progress) -> NewmarkResult:
         message = f"following the loads for {duration:g} takes {duration / dt:.2g} steps; give 'dt' and 'duration'"
         raise case.source.error(("analysis",), message)
     runner = _Runner(integrator, duration)
-    if not case.file.probes:
-        runner.place_probe(dt)
     if settings.dt:
+        if not case.file.probes:
+            for steps in dict.fromkeys([min(runner.steps(dt), 5_000), runner.steps(dt)]):
+                if runner.first_look(dt, steps).any():
+                    break
         schedule.warn_if_coarse(dt, duration)
         if period and settings.method == "direct" and dt > period / 8:
             model.warn(("analysis", "dt"), f"{dt:g} is too coarse for the period of {period:.3g}, which it distorts")

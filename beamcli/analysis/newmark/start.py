@@ -21,6 +21,8 @@ from beamcli.fem.model import Model
 from beamcli.fem.polynomials import DERIVATIVE
 from beamcli.fem.system import System
 
+_FINE = 300  # elements a member
+
 
 class Holder:
     """Solves with the masses as good as frozen: in an instant they cannot move, while massless parts follow at once.
@@ -90,9 +92,15 @@ def _shaped(system: System, formulas: dict[str, Formula | None]) -> np.ndarray:
         return target
     stiffness = system.stiffness_diagonal
     weight = 1e16 * np.where(stiffness > 0, stiffness, stiffness.max()) * chosen
-    x = system.factor(sparse.diags_array(weight, format="csr") + 1e-30 * system.highest_frequency**2 * system.M)(
-        weight * target
-    )
+    if mesh.count > _FINE * len(model.lengths) and not model.is_bar.any():
+        # Here the rounding of the nodal values would swamp their fourth difference, the acceleration. The beam is
+        # pressed onto the shape by a bed of springs instead, which follows all but its very shortest waves.
+        bed = mesh.total(1 / mesh.properties["bending"]) * (5 * _FINE / model.lengths[mesh.member]) ** 4 / 2
+        chosen[dofs.rotation], weight[:] = False, 0
+        np.add.at(weight, dofs.node[1 - model.is_frame : 2, mesh.nodes], bed)
+        weight *= chosen
+    regular = 1e-30 * system.highest_frequency**2 * system.M  # for a free structure that the formulas do not hold
+    x = system.factor(sparse.diags_array(weight, format="csr") + regular)(weight * target)
     size = np.where(np.isin(np.arange(dofs.count), dofs.rotation), model.size / 30, 1.0) * chosen
     if np.abs((x - target) * size).max() > 1e-3 * np.abs(target * size).max():
         key = next(key for key, formula in formulas.items() if formula is not None)

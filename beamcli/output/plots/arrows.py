@@ -10,7 +10,7 @@ from beamcli.case import loads, profiles
 from beamcli.output.labels import number
 from beamcli.output.plots import symbols
 from beamcli.output.plots.sheet import GREEN, ORANGE, RED, labels_of, shortened
-from beamcli.output.plots.sketch import FEW, Sketch
+from beamcli.output.plots.sketch import Sketch
 
 
 def _note(load: loads.Load) -> str:
@@ -97,7 +97,7 @@ class Arrows:
             PolyCollection(areas, facecolors=RED + "18", edgecolors=RED, linewidths=0.6 * self.scale), False
         )
         self.ax.add_collection(LineCollection(arrows, colors=RED, linewidths=0.6), False)
-        return texts * (len(drawn) <= FEW)
+        return texts
 
     def _notes(self, timed: bool) -> list[str]:
         """The loads that have no arrow."""
@@ -130,8 +130,10 @@ class Arrows:
         points = [load for load in entries if isinstance(load, loads.PointLoad | loads.MomentLoad)]
         for load, xy in zip(points, model.position(*model.places(points)[:2]).T):
             force = tuple(getattr(load, key, 0.0) for key in ("fx", "fy", "mz"))
-            self.texts += self._force(xy, force, RED, 0, len(points) <= FEW, _note(load))
+            self.texts += self._force(xy, force, RED, 0, True, _note(load))
         self.texts += self._line_loads([load for load in entries if isinstance(load, loads.DistributedLoad)])
+        if len(self.texts) > 14:  # in a crowd each size is written once
+            self.texts = list({text[1]: text for text in self.texts}.values())[:14]
         if notes := self._notes(timed):
             text = shortened("; ".join(notes), int(self.panel.size[0] / 4.4))
             self.ax.text(1, 1, text, transform=self.ax.transAxes, ha="right", va="top", color=ORANGE, size=8)
@@ -142,7 +144,7 @@ class Arrows:
         """With many supports only the largest reaction has its value written."""
         model = self.model
         sizes = np.abs(reactions) / [1, 1, model.size]
-        named = np.full(len(reactions), len(reactions) <= 12)
+        named = np.full(len(reactions), len(reactions) <= 4 or (len(reactions) <= 12 and self.room > 45))
         named[sizes.max(axis=1).argsort()[-1:]] = True
         forces = reactions * (sizes > 1e-9 * sizes.max(initial=0))
         for xy, force, name in zip(model.position(*model.supports[:2]).T, forces, named.tolist()):

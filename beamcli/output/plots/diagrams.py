@@ -136,6 +136,9 @@ def influence(result: "InfluenceResult") -> bytes:
             }
         )
     }
+    if "uy" in groups:  # at a support the line is only rounding
+        top = max(np.abs(lines[column]).max() for column in groups["uy"].values())
+        groups["uy"] = {k: column for k, column in groups["uy"].items() if np.abs(lines[column]).max() >= 1e-10 * top}
     title = title_of(model, f"influence lines of a load of {labels.value('fy', 1)} downwards")
     sheet, panels = Sheet.of_rows(title, [48] * (not model.is_frame) + [100] * len(groups), gap=18)
     if not model.is_frame:

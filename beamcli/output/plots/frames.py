@@ -27,6 +27,7 @@ def grid(model: Model, title: str, count: int, margin: float = 40) -> tuple[Shee
     ratio = float(height / max(width, 1e-3 * height))
     columns = min(count, 1 if ratio < 0.22 else 2 if ratio < 1.3 and count != 3 else 3)
     columns = 2 if count == 3 and 0.22 <= ratio < 0.6 else columns
+    columns = 3 if count in (5, 6) and ratio > 1 else columns
     page = 760 if len(model.lengths) <= 200 else 1100
     w = (page - 20) / max(columns, 1 if ratio < 0.5 else 1.4)
     h = min((w - 2 * margin) * ratio, 1.35 * w) + 2 * margin + 10

@@ -1,0 +1,56 @@
+"""Static forces inside very stiff parts of a frame that soft parts carry.
+
+Such a part moves almost rigidly. The rounding of that motion looks like a strain, and where stiff members form a closed
+loop their stiffness turns it into a large false force. So the rigid motion is taken out, known to strain nothing, and
+the rest is solved again.
+"""
+
+import numpy as np
+
+from beamcli.case import words
+from beamcli.errors import NoAnswerError
+from beamcli.fem.linear import Solver
+from beamcli.fem.mechanism import connect
+from beamcli.fem.system import System
+
+_STIFF = 1e4  # times the softest member or spring
+
+
+def _stiff_members(system: System) -> np.ndarray:
+    model, typical = system.model, system.model.typical
+    bending = np.where(model.is_bar, 0, typical["bending"] * model.lengths**3 / 12)
+    flexibility = np.maximum(typical["axial"] * model.lengths, bending)
+    springs = [r.flexibility * (model.size**2 if r.along[2] else 1) for r in system.dofs.restraints]
+    soil = 1 / (typical["foundation"] @ model.lengths) if model.has["foundation"] else 0
+    return flexibility * _STIFF < max(flexibility.max(), soil, *springs)
+
+
+def solve_static(system: System, solver: Solver, rhs: np.ndarray) -> np.ndarray:
+    x = solver(rhs)
+    if not system.model.is_frame or not (stiff := _stiff_members(system)).any():
+        return x
+    mesh, dofs, model = system.mesh, system.dofs, system.model
+    elements = np.flatnonzero(stiff[mesh.member])
+    part = connect(len(model.xy), model.ends[stiff])[model.ends[mesh.member[elements], 0]]
+    _, first, index = np.unique(part, return_index=True, return_inverse=True)
+    leader = elements[first][index]  # for each stiff element, the one whose motion its part follows
+    origin, spin = mesh.nodes[0, leader], x[dofs.rotation[0, leader]]
+    rigid = np.zeros(dofs.count)
+    for end, nodes in enumerate(mesh.nodes[:, elements]):
+        dx, dy = mesh.position(nodes) - mesh.position(origin)
+        rigid[dofs.node[:2, nodes]] = x[dofs.node[:2, origin]] + spin * np.array([-dy, dx])
+        rigid[dofs.rotation[end, elements]] = spin
+    rest = rhs - solver.product(rigid)
+    rest[dofs.forces[:, elements]] = rhs[dofs.forces[:, elements]]
+    x, size = solver(rest), np.where(dofs.is_force, 1 / system.scale, 0)
+    # If settlements or heat move the frame without straining it, all forces are rounding; its motion sets the scale.
+    least = 1e-3 * np.abs(rigid / system.scale).max() * np.any(rhs[dofs.is_force])
+    for _ in range(30):
+        last, x = x, solver(rest, guess=x.copy())
+        if np.abs((x - last) * size).max() <= 1e-10 * max(np.abs(x * size).max(), least):
+            return rigid + x
+    names = words.listing((model.member_names[i] for i in np.flatnonzero(stiff)), 6)
+    raise NoAnswerError(
+        f"members {names} are so stiff that rounding hides their forces where they form a closed loop; "
+        "1e10 times the stiffness of the others is rigid enough"
+    )
