@@ -95,6 +95,17 @@ def jobs() -> list[Job]:
             1e-11,
         ),
         Job(
+            "the same with `--jobs 1`",
+            models.CANTILEVER,
+            "converge --elements 1:999 --jobs 1",
+            _worst_tip,
+            tip,
+            ops,
+            peer("opensees", "meshes", 999),
+            None,
+            1e-11,
+        ),
+        Job(
             "animate, with all pictures",
             models.CANTILEVER,
             "animate",

@@ -18,7 +18,7 @@ _ARITHMETIC = str.maketrans(
     | dict.fromkeys("×·⋅∙", "*")
     | {"÷": "/", "．": ".", "＋": "+"}
 )
-_ARITHMETIC |= str.maketrans("０１２３４５６７８９", "0123456789")
+_ARITHMETIC |= {ord("０") + digit: str(digit) for digit in range(10)}
 _FENCE = re.compile(r"(?m)^```\w*[ \t]*$")  # around text that was copied from a Markdown page
 _SUPERSCRIPT = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+")
 _PLAIN_DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")

@@ -63,7 +63,7 @@ class Banded(Solver):
 
     def __init__(self, blocks: list[Block], scale: np.ndarray) -> None:
         n, self.scale = len(scale), scale
-        self.blocks = [block for block in blocks if len(block[0])] if n > _SHORT else [joined(blocks)]
+        self.blocks: list[Block] = [block for block in blocks if len(block[0])] if n > _SHORT else [joined(blocks)]
         self.width = w = max(int(np.abs(rows - columns).max()) for rows, columns, _ in self.blocks)
         lu = np.zeros((n, 3 * w + 1), np.result_type(float, self.blocks[-1][2]))
         for rows, columns, values in self._pieces():

@@ -1,0 +1,11 @@
+#!/bin/sh
+# Rebuilds the pictures in outputs/gallery. Run it from the project's folder, with `beam` on the PATH.
+set -eu
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+beam solve cases/beams/floor.yaml cases/design/haunched_bridge.yaml --quiet --out "$work"
+beam animate cases/frames/four_storeys.yaml --quiet --out "$work"
+mkdir -p outputs/gallery
+cp "$work/floor/diagrams.png" outputs/gallery/floor.png
+cp "$work/haunched_bridge/envelope.png" outputs/gallery/bridge.png
+cp "$work/four_storeys/animation.gif" outputs/gallery/four_storeys.gif
