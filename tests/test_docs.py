@@ -63,7 +63,7 @@ def test_links(page):
 def test_every_key_is_in_the_reference():
     schema, words = (
         json_schema(),
-        set(re.findall(r"\w+", " ".join(re.findall(r"`[^`]+`", read(ROOT / "docs/cases.md"))))),
+        set(re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", read(ROOT / "docs/cases.md"))))),
     )
     assert {key for model in [schema, *schema["$defs"].values()] for key in model["properties"]} <= words
 

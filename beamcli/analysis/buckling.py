@@ -69,8 +69,8 @@ def _solve(model: Model, count: int, loads: Factors) -> _Solution:
             refinement.density(elements, tolerance, N=solution.factors.max(initial=0) * np.minimum(N, 0)),
             refinement.finer(elements, error, tolerance, refinement.order(elements, False)),
         ]
-        if len(solution.factors) < count:
-            squeezed = mesh.total(np.minimum(N, 0) * elements.bends) < 0
+        squeezed = mesh.total(np.minimum(N, 0) * elements.bends) < 0
+        if len(solution.factors) < count and squeezed.sum() < 8 * count + 20:
             needs.append(4 * squeezed / mesh.h)
         return solution, np.max(needs, axis=0)
 
@@ -104,7 +104,7 @@ def analyse(case: Case, progress: Progress) -> BucklingResult:
             "bars, and members of a single element, may be unable to bend"
         )
     if found < count:
-        model.warn(("analysis", "modes"), f"{count} modes were asked for, but this model has only {found}")
+        model.warn(("analysis", "modes"), f"{count} modes were asked for, but only {found} can be found on this model")
     errors = _errors(solution, loads)
     if errors.max() > 0.01:
         model.warn(("mesh",), f"mode {errors.argmax() + 1} is off by about {errors.max():.0%} on this mesh")

@@ -49,23 +49,38 @@ class Equilibrium:
 
 def buckling_factors(system: System, N: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """The lowest positive λ at which the axial forces λ·N buckle a first-order system, and their vectors."""
-    none = np.zeros((0, system.dofs.count))
-    if not (N < 0).any():
-        return np.zeros(0), none
-    shift, shifted, solver = 0.0, system, system.solve
-    if (N > 0).any():
+    X = np.zeros((0, system.dofs.count))
+
+    def search(N: np.ndarray, shift: float, count: int, locked: np.ndarray) -> eigen.Pairs:
+        """θ = 1/(λ - shift) and the vectors."""
+        shifted = System(system.elements, shift * N) if shift else system
+        G, times = system.geometric(-N)
+        locked = locked / np.sqrt(shifted.energies(locked))[:, None]
+        return eigen.largest(system, shifted.factor() if shift else system.solve, G, shifted.E, count, locked, times)
+
+    def factors_of(X: np.ndarray) -> np.ndarray:
+        return system.energies(X) / [system.shortening_work(-N, x) for x in X]
+
+    if (N > 0).any() and (N < 0).any():
         # Tension can bury the wanted end of the spectrum. The compression alone gives a factor that is surely too
         # low, and a shift towards it makes the lowest true factor the dominant one.
-        theta, _ = eigen.largest(system, solver, system.geometric(-np.minimum(N, 0)), system.E, 1, none)
-        if not len(theta):
-            return theta, none
-        shift = 0.8 / theta[0]
-        shifted = System(system.elements, shift * N)
-        solver = shifted.factor()
-    theta, X = eigen.largest(system, solver, system.geometric(-N), shifted.E, count, none)
-    X = X[theta * shift > 1e-10] if shift else X
-    factors = system.energies(X) / [system.shortening_work(-N, x) for x in X]
+        for bound in search(np.minimum(N, 0), 0.0, 1, X)[0]:
+            theta, X = search(N, 0.8 / bound, count, X)
+            X = X[theta > 1e-10 * bound]
+    elif (N < 0).any():
+        shift, X = 0.0, search(N, 0.0, count, X)[1]
+        for _ in range(3):  # a soft spring can put the first factor too far below the others for one search
+            if 0 < len(X) < count:
+                shift = 0.01 / eigen.RANGE * (factors_of(X[:1])[0] + shift)
+                X = np.vstack([X, search(N, -shift, count - len(X), X)[1]]) if shift < _highest_factor(system, N) else X
+    factors = factors_of(X)
     return np.sort(factors), X[np.argsort(factors)]
+
+
+def _highest_factor(system: System, N: np.ndarray) -> float:
+    """Well above any factor that the mesh has."""
+    softening = system.geometric(-N)[0].diagonal()
+    return float(1e5 * (system.stiffness_diagonal / np.where(softening > 0, softening, np.inf)).max())
 
 
 def _critical(linear: System, N: np.ndarray, name: str, note: str = "") -> float:

@@ -108,7 +108,7 @@ class _Resolver:
                 continue
             if a in values and b in values:
                 values[product] = lift(mul, values[a], values[b])
-            elif product in below and (product == "EI" or a == "density" in level):
+            elif product in below and (product == "EI" or (a == "density" and a in level)):
                 key, lacking = (a, b) if a in level else (b, a)
                 message = f"'{key}' cannot change the beam's {product} without '{lacking}'; give '{product}' here"
                 self.mistakes.append((path, message))

@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+import threading
 import time
 from typing import TYPE_CHECKING, Any
 
@@ -61,23 +62,38 @@ class ProgressBar:
     def __init__(self, wanted: bool) -> None:
         self.wanted, self.started = wanted and sys.stderr.isatty(), time.monotonic()
         self.bar: Any = None
+        self.timer = threading.Timer(2 * _PATIENCE, self._appear)
+        self.lock = threading.Lock()
+
+    def expect_silence(self) -> None:
+        """Show a pulsing bar even if the work, such as one huge solution, has no steps to report."""
+        if self.wanted:
+            self.timer.start()
+
+    def _appear(self) -> None:
+        from rich.console import Console
+        from rich.progress import Progress
+
+        with self.lock:
+            if self.bar is None:
+                bar = Progress(
+                    console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False
+                )
+                self.task = bar.add_task("solving", total=None)
+                bar.start()
+                self.bar = bar
 
     def __call__(self, done: int, total: int) -> None:
-        if not self.wanted or (self.bar is None and (done >= total or time.monotonic() - self.started < _PATIENCE)):
-            return
-        if self.bar is None:
-            from rich.console import Console
-            from rich.progress import Progress
-
-            self.bar = Progress(
-                console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False
-            )
-            self.task = self.bar.add_task("solving", total=total)
-            self.bar.start()
-        self.bar.update(self.task, completed=done, total=total)
+        if self.wanted and self.bar is None and done < total and time.monotonic() - self.started > _PATIENCE:
+            self._appear()
+        if self.bar is not None:
+            self.bar.update(self.task, completed=done, total=total)
 
     def hide(self) -> None:
         """Make room for other output; the bar comes back with the next report."""
+        self.timer.cancel()
+        if self.timer.is_alive():
+            self.timer.join()
         if self.bar is not None:
             self.bar.stop()
             self.bar = None

@@ -78,6 +78,8 @@ def _run(tasks: Sequence[Task], options: Options, study: Study | None) -> int:
     workers = Workers(options.jobs, options.scheduler)
     bar, rows, status = console.ProgressBar(not options.quiet), [], 0
     outcomes: Any = workers.run(tasks, bar) if study is None else _studies(study, tasks, workers, bar)
+    if study is None and len(tasks) == 1:
+        bar.expect_silence()
     tabulated = len(tasks) > 1 and len(tasks) == len(options.cases)
     try:
         with closing(outcomes):

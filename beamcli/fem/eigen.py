@@ -16,7 +16,7 @@ RANGE = 1e-7
 """One factorisation resolves eigenvalues down to this fraction of the largest; rounding hides the rest."""
 
 _DENSE = 150
-_MOST_PRODUCTS = 50_000
+_MOST_WORK = 5e8  # products times unknowns
 
 
 def lanczos(
@@ -59,11 +59,11 @@ def lanczos(
     if not extend(start, 0)[1]:
         return np.zeros(0), X[:0]
     j = 0
-    for products in range(_MOST_PRODUCTS):
+    for products in range(10 * count + int(np.clip(_MOST_WORK / n, 200, 20_000))):
         h, length = extend(G(X[j]), j + 1)
         H[j, : j + 1] = H[: j + 1, j] = h
         j += 1
-        exhausted = length <= 1e-14 * np.abs(H.diagonal()[:j]).max()
+        exhausted = length <= 1e-3 * RANGE * max(np.abs(H.diagonal()[:j]).max(), dominant)
         if not (exhausted or j == size or (j >= count and j % (1 + count // 10 + min(products // 40, 9)) == 0)):
             continue
         theta, mix = np.linalg.eigh(H[:j, :j])
@@ -102,13 +102,27 @@ def _dense(solver: Solver, G: sparse.csr_array, E: sparse.csr_array, active: np.
 
 
 def largest(
-    system: System, solver: Solver, G: sparse.csr_array, E: sparse.csr_array, count: int, locked: np.ndarray
+    system: System,
+    solver: Solver,
+    G: sparse.csr_array,
+    E: sparse.csr_array,
+    count: int,
+    locked: np.ndarray,
+    times: Solve | None = None,
 ) -> Pairs:
-    """Up to `count` positive eigenpairs, none skipped, besides the `locked` eigenvectors (orthonormal in E)."""
+    """Up to `count` positive eigenpairs, none skipped, besides the `locked` eigenvectors (orthonormal in E).
+
+    `times` is a more accurate product with G, if there is one.
+    """
+    product = times or G.dot
+
+    def loads_of(X: np.ndarray) -> np.ndarray:
+        return np.array([product(x) for x in X]).reshape(X.shape)
+
     active = np.flatnonzero(np.diff(G.indptr))
     if not len(active) or count <= 0:
         return np.zeros(0), locked[:0]
-    known_top = float(np.einsum("kn,nk->k", locked, G @ locked.T).max(initial=0))
+    known_top = float(np.einsum("kn,kn->k", locked, loads_of(locked)).max(initial=0))
 
     def resolved(theta: np.ndarray, X: np.ndarray) -> Pairs:
         keep = theta > RANGE * theta.max(initial=known_top)
@@ -121,10 +135,10 @@ def largest(
     weight = np.sqrt(np.abs(G.diagonal()))
 
     def search(count: int, locked: np.ndarray, below: float = -np.inf) -> Pairs:
-        loads = (G @ locked.T).T
+        loads = loads_of(locked)
         known = (locked, loads / np.einsum("kn,kn->k", locked, loads)[:, None]) if len(locked) else None
         start = weight * random.standard_normal(len(weight))
-        return lanczos(system, G.dot, solver.quick, start, count, known, below=below)
+        return lanczos(system, product, solver.quick, start, count, known, below=below)
 
     theta, X = resolved(*search(count, locked))
     # One Krylov space holds one vector of a repeated eigenvalue. Search what is left until nothing there belongs.
@@ -139,12 +153,11 @@ def largest(
     if not len(X):
         return np.zeros(0), X
     # A last corrected solve gives the forces full accuracy, and Rayleigh-Ritz the eigenvalues.
-    GX = G @ X.T
-    X = np.ascontiguousarray(solver(GX, guess=X.T * theta).T)
+    X = np.ascontiguousarray(solver(loads_of(X).T, guess=X.T * theta).T)
     X -= (X @ (E @ locked.T)) @ locked
     EX = E @ X.T
     norms = np.sqrt(np.einsum("kn,nk->k", X, EX))
     X, EX = X / norms[:, None], EX / norms
     root = np.linalg.inv(np.linalg.cholesky(X @ EX))
-    theta, Y = np.linalg.eigh(root @ (X @ (G @ X.T)) @ root.T)
+    theta, Y = np.linalg.eigh(root @ (X @ loads_of(X).T) @ root.T)
     return theta[::-1], (Y.T @ root)[::-1] @ X

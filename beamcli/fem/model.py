@@ -183,6 +183,8 @@ class Model:
         """A beam needs EA only where it decides how supports share an axial force."""
         holders = [s for s in self.file.supports if "ux" in s.held or s.kx or s.angle]
         self.needs_anchor = not holders and not self._pushed_along_x()
+        if any("top" in s.values and "A" not in s.values for s in self.case.stretches):
+            self.warn(("beam",), "carries an axial force, so its stresses are left out where 'A' is not given")
         known = ["EA" in stretch.values for stretch in self.case.stretches]
         if all(known) or sum("ux" in s.held or s.kx > 0 for s in holders) < 2:
             return

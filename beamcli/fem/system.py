@@ -53,16 +53,15 @@ class System:
         springs = np.array([r.flexibility for r in dofs.restraints] + [1 / k for k in dofs.ties.values()])
         return [*dofs.blocks(elements.on_basic(elements.F, elements.flexible)), (rows, rows, springs)]
 
-    def _geometric(self, N: np.ndarray) -> list[Block]:
-        return self.dofs.square(self.dofs.bend, self.mesh.products(N, self.elements.shapes.slope))
-
     @cached_property
     def _S(self) -> list[Block]:
         blocks: list[Block] = [(row, row, 1.0) for row in self.dofs.bubbles]
         if self.model.has["foundation"]:
             soil = self.mesh.products(self.mesh.properties["foundation"], self.elements.shapes.w)
             blocks += self.dofs.square(self.dofs.bend, soil)
-        return blocks if self.prestress is ZERO else blocks + self._geometric(self.prestress)
+        if self.prestress is not ZERO:
+            blocks += self.dofs.square(self.dofs.bend, self.mesh.products(self.prestress, self.elements.shapes.slope))
+        return blocks
 
     @cached_property
     def _blocks(self) -> list[Block]:
@@ -110,9 +109,16 @@ class System:
             np.add.at(diagonal, columns, values**2 * per_softness[rows])
         return diagonal
 
-    def geometric(self, N: np.ndarray) -> sparse.csr_array:
-        """∫ N·w'·w'."""
-        return self.dofs.matrix(self._geometric(N))
+    def geometric(self, N: np.ndarray) -> tuple[sparse.csr_array, linear.Solve]:
+        """The matrix of ∫ N·w'·w', and its product with a vector without the matrix's cancellation on a fine mesh."""
+        dofs, matrices = self.dofs, self.mesh.products(N, self.elements.shapes.slope)
+
+        def times(x: np.ndarray) -> np.ndarray:
+            local = np.zeros((dofs.basic.stop, self.mesh.count))
+            local[dofs.bend] = np.einsum("ije,je->ie", matrices, self._unshifted(dofs.gather(x)))
+            return dofs.scatter(local)
+
+        return dofs.matrix(dofs.square(dofs.bend, matrices)), times
 
     def _on_nodes(self, group: str, at: np.ndarray, values: np.ndarray, what: str) -> np.ndarray:
         """A diagonal from each entry's three values on its three unknowns."""
@@ -217,10 +223,14 @@ class System:
             raise mechanism.refusal(self.dofs, self.rigid_motions)
         return self.factor()
 
-    def _slope(self, local: np.ndarray) -> np.ndarray:
+    def _unshifted(self, local: np.ndarray) -> np.ndarray:
+        """The bending slots less each element's shift, which has no slope and would only cost digits."""
         relative = local[self.dofs.bend].copy()
-        relative[[0, 2]] -= local[0]  # a shift has no slope, and leaving it out spares the digits
-        return self.elements.interpolate(self.elements.shapes.slope, relative)
+        relative[[0, 2]] -= local[0]
+        return relative
+
+    def _slope(self, local: np.ndarray) -> np.ndarray:
+        return self.elements.interpolate(self.elements.shapes.slope, self._unshifted(local))
 
     def shortening_work(self, N: np.ndarray, x: np.ndarray) -> float:
         """∫ N·w'², without the cancellation that its matrix suffers on a fine mesh."""
@@ -228,7 +238,7 @@ class System:
 
     def energies(self, X: np.ndarray) -> np.ndarray:
         """xᵀ·E·x for each row, to full accuracy."""
-        if self.prestress is ZERO:
+        if self.prestress is ZERO or not len(X):
             return np.einsum("kn,nk->k", X, self.E @ X.T)
         return System(self.elements).energies(X) + [self.shortening_work(self.prestress, x) for x in X]
 

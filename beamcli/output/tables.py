@@ -1,5 +1,6 @@
 """Results as CSV, with every digit kept."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
@@ -19,13 +20,14 @@ if TYPE_CHECKING:
     from beamcli.analysis.static import State, StaticResult
 
 Columns = Mapping[str, np.ndarray | Sequence[Any]]
+_SIGNED_QUANTITY = re.compile(r"[-+][\d.]+(e[-+]?\d+)? [a-zA-Z][a-zA-Z/*^\d]*")  # as a sweep has them: -5 kN
 _CELLS_AT_A_TIME = 200_000
 
 
 @lru_cache(maxsize=4096)
 def _text(text: str) -> str:
     """Text that a spreadsheet reads as text. An apostrophe keeps it from running a name as a formula."""
-    if text.lstrip().startswith(("=", "+", "-", "@")):
+    if text.lstrip().startswith(("=", "+", "-", "@")) and not _SIGNED_QUANTITY.fullmatch(text):
         text = "'" + text
     return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',";\n\r\t') else text
 

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -18,6 +19,8 @@ from beamcli.output.report import Report
 from beamcli.output.summary import Summary, summarize
 
 Pairs = tuple[tuple[str, str], ...]
+
+_PARSING = threading.Lock()  # pydantic and pint build themselves on first use, which threads must not race for
 
 
 @dataclass(frozen=True)
@@ -57,9 +60,9 @@ class Input:
         return replace(self.loaded(), records=tuple((name, fetch(name)) for name in self.record_names()))
 
     def parse(self, more: Pairs = ()) -> reader.Case:
-        return reader.parse_case(
-            self.loaded().content or b"", self.settings + more, name=self.name, records=self.read_record
-        )
+        content = self.loaded().content or b""
+        with _PARSING:
+            return reader.parse_case(content, self.settings + more, name=self.name, records=self.read_record)
 
     def fingerprint(self) -> str:
         """Changes whenever anything that the case is made from does."""

@@ -5,7 +5,7 @@ import sys
 import openseespy.opensees as ops
 
 
-def cantilever(n: int, system: str = "BandSPD") -> None:
+def cantilever(n: int) -> None:
     """L = 2, EI = 1e4, m = 10, with its unknowns numbered along the beam, which is the best order."""
     ops.wipe()
     ops.model("basic", "-ndm", 2, "-ndf", 3)
@@ -18,7 +18,7 @@ def cantilever(n: int, system: str = "BandSPD") -> None:
         ops.element("elasticBeamColumn", i + 1, i, i + 1, 1e6, 1e4, 1.0, 1, *mass)
     ops.constraints("Plain")
     ops.numberer("Plain")
-    ops.system(system)
+    ops.system("ProfileSPD")
 
 
 def solve_static() -> None:
@@ -28,8 +28,8 @@ def solve_static() -> None:
     ops.analyze(1)
 
 
-def static(n: int, system: str = "ProfileSPD") -> float:
-    cantilever(n, system)
+def static(n: int) -> float:
+    cantilever(n)
     ops.timeSeries("Constant", 1)
     ops.pattern("Plain", 1, 1)
     ops.load(n, 0.0, -30.0, 0.0)
@@ -43,7 +43,7 @@ def modes(n: int) -> float:
 
 
 def newmark(n: int, steps: int) -> float:
-    cantilever(n, "ProfileSPD")
+    cantilever(n)
     ops.timeSeries("Trig", 1, 0.0, 1e9, 2 * 3.141592653589793 / 20)
     ops.pattern("Plain", 1, 1)
     ops.load(n, 0.0, -30.0, 0.0)

@@ -89,6 +89,13 @@ def test_nothing_in_compression(loads):
     assert "compression" in refusal(case, "buckling", kind=NoAnswerError)
 
 
+@pytest.mark.parametrize("mesh", [{}, {"elements": 20_000}], ids=str)
+@pytest.mark.parametrize("EI", [1e6, 1e12, 1e18])
+def test_a_nearly_rigid_column_on_a_spring(EI, mesh):
+    case = beam({"length": 2, "EI": EI}, [{"at": 0, "type": "pin", "kr": 3}], point(2, fx=-1), mesh=mesh)
+    assert run(case, "buckling").factors == close([1.5, pi**2 * EI / 4, pi**2 * EI], 3e-6)
+
+
 def test_heat_buckles_a_held_beam():
     case = beam(
         UNIT | {"EA": 1e3, "alpha": 1e-3},

@@ -13,7 +13,7 @@ from beamcli.analysis.newmark.start import Start, start_of
 from beamcli.analysis.newmark.superposition import Superposition
 from beamcli.analysis.newmark.timing import Schedule, rounded
 from beamcli.analysis.readings import Readings
-from beamcli.analysis.result import Progress, Result, no_progress, probe_quantities
+from beamcli.analysis.result import Progress, Result, probe_quantities
 from beamcli.analysis.vibration import Modes, Rayleigh
 from beamcli.case import limits
 from beamcli.case.reader import Case
@@ -166,9 +166,9 @@ class _Runner:
         at_probes = np.abs(log.values[: survey.moves]).max(axis=(0, 2))
         return np.append(at_probes[: len(self.model.file.probes)], survey.reach.max())
 
-    def first_look(self, dt: float, steps: int) -> np.ndarray:
+    def first_look(self, dt: float, steps: int, progress: Progress) -> np.ndarray:
         """The peaks of a trial run. If the case has no probes, ours goes where the motion is largest."""
-        survey, log = self.run(dt, steps, no_progress)
+        survey, log = self.run(dt, steps, progress)
         if not self.model.file.probes:
             self.places = self.along.places.take(np.array([(survey.reach >= survey.reach.max() * (1 - 1e-9)).argmax()]))
         return self._peaks(survey, log)
@@ -176,7 +176,7 @@ class _Runner:
     def converged(self, dt: float, stable: float, progress: Progress) -> tuple[float, Survey, Log]:
         """Halve the step until the peak displacements agree with those at twice the step."""
         trial = 2 * dt if 2 * dt <= stable else dt  # a step that stability dictates is far finer than accuracy needs
-        last = self.first_look(trial, self.steps(trial))
+        last = self.first_look(trial, self.steps(trial), progress)
         most = min(_MOST_CHOSEN_STEPS, _MOST_CHOSEN_WORK / self.excitation.system.dofs.count)
         while True:
             survey, log = self.run(dt, self.steps(dt), progress)
@@ -238,7 +238,7 @@ def analyse(case: Case, progress: Progress) -> NewmarkResult:
     if settings.dt:
         if not case.file.probes:
             for steps in dict.fromkeys([min(runner.steps(dt), 5_000), runner.steps(dt)]):
-                if runner.first_look(dt, steps).any():
+                if runner.first_look(dt, steps, progress).any():
                     break
         schedule.warn_if_coarse(dt, duration)
         if period and settings.method == "direct" and dt > period / 8:

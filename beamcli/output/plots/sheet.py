@@ -2,6 +2,7 @@
 
 import io
 import logging
+import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -52,13 +53,16 @@ _STYLE: dict[Any, Any] = {
 }
 
 
+_DRAWING = threading.Lock()  # the style is global while it holds, and a cluster's worker may have several threads
+
+
 @contextmanager
 def styled() -> Iterator[None]:
     from matplotlib.font_manager import fontManager
 
     installed = {font.name for font in fontManager.ttflist}
     fonts: dict[Any, Any] = {"font.family": ["DejaVu Sans", *(name for name in _WIDER_FONTS if name in installed)]}
-    with warnings.catch_warnings(), np.errstate(all="ignore"), matplotlib.rc_context(_STYLE | fonts):
+    with _DRAWING, warnings.catch_warnings(), np.errstate(all="ignore"), matplotlib.rc_context(_STYLE | fonts):
         warnings.simplefilter("ignore")  # glyphs that no installed font has, and flat axes
         yield
 
