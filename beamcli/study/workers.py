@@ -20,16 +20,18 @@ def _cores() -> int:
 
 
 def _start_worker() -> None:
-    # Ctrl-C is the parent's business. It then ends us by an exception, so that unfinished files are removed.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's business
 
 
 def _execute_all(tasks: Sequence[Task]) -> list[Outcome]:
+    # If the parent ends us during a task, an exception lets unfinished files be removed first.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
     try:
-        return [execute(task) for task in tasks]
+        outcomes = [execute(task) for task in tasks]
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
     except SystemExit:
         os._exit(1)  # the pool would catch the exception and go on to the next task
+    return outcomes
 
 
 def _chunks(tasks: Sequence[Task], workers: int) -> list[Sequence[Task]]:
@@ -58,10 +60,12 @@ def _in_processes(tasks: Sequence[Task], jobs: int) -> Iterator[Outcome]:
                 yield from [lost] if len(rest) == 1 else _in_processes(rest[:1], 1)
                 yield from _in_processes(rest[1:], jobs) if len(rest) > 1 else ()
                 return
-    finally:
+    except BaseException:  # Ctrl-C, or the reader has stopped listening
         for process in set(multiprocessing.active_children()) - before:
             process.terminate()
-        pool.shutdown(cancel_futures=False)
+        raise
+    finally:
+        pool.shutdown()
 
 
 def _on_cluster(tasks: Sequence[Task], address: str) -> Iterator[Outcome]:

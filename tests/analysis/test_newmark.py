@@ -253,12 +253,23 @@ def test_an_initial_shape_is_met_and_one_that_breaks_a_support_is_named():
     assert warned(history(case, initial={"uy": "0.01"}, dt=0.01, duration=0.1), "initial.uy", "supports")
 
 
-@pytest.mark.parametrize("elements", [200, 400, 20_000])
+@pytest.mark.parametrize("elements", [200, 800, 20_000])
 def test_the_first_acceleration_of_a_shape_on_a_fine_mesh(elements):
     case = beam(UNIT, SIMPLE, probes=MID, mesh={"elements": elements})
     start = history(case, initial={"uy": "0.01*sin(pi*x)"}, dt=0.01, duration=0.02).histories["mid"]
     assert start["uy"][0] == close(0.01, 1e-9)
     assert start["ay"][0] == close(-0.01 * pi**4, 2e-4)
+
+
+def test_an_initial_shape_of_a_frame():
+    case = frame(
+        {"A": [0, 0], "B": [0, 1]}, {"AB": {"EA": 1e4, "EI": 1, "mass_per_length": 1}}, {"A": "pin", "B": "pin"}
+    )
+    case |= {"probes": {"p": {"member": "AB", "at": 0.37}}, "mesh": {"elements": 40}}
+    result = history(case, initial={"ux": "0.01*sin(pi*y)"}, dt=1e-3, duration=0.3)
+    swing = 0.01 * np.sin(0.37 * pi) * np.cos(pi**2 * result.t)
+    assert result.histories["p"]["ux"] == close(swing, abs=1e-6)
+    assert result.histories["p"]["ax"] == close(-(pi**4) * swing, abs=2e-3)
 
 
 def test_memory_does_not_grow_with_steps_times_unknowns():

@@ -15,13 +15,14 @@ from beamcli.case import loads
 from beamcli.case.formula import Formula
 from beamcli.case.settings import InitialShape
 from beamcli.fem.crossing import Vehicle
+from beamcli.fem.elements import SpanLoad
 from beamcli.fem.linear import Solver
 from beamcli.fem.loading import Action
 from beamcli.fem.model import Model
-from beamcli.fem.polynomials import DERIVATIVE
+from beamcli.fem.polynomials import DERIVATIVE, P
 from beamcli.fem.system import System
 
-_FINE = 300  # elements a member
+_FINE = 700  # elements
 
 
 class Holder:
@@ -73,40 +74,56 @@ def kind_of(model: Model, acting: dict[Action, float]) -> str:
     return initial or ("static" if varies else "release")
 
 
-def _shaped(system: System, formulas: dict[str, Formula | None]) -> np.ndarray:
-    """The compatible state that follows formulas for the x and y components at the nodes."""
+def _on_nodes(system: System, values: list[np.ndarray | None]) -> tuple[np.ndarray, np.ndarray]:
+    """The nodal values of curves for the x and y components, and which unknowns they settle."""
     mesh, dofs, model = system.mesh, system.dofs, system.model
     target, chosen = np.zeros(dofs.count), np.zeros(dofs.count, bool)
+    c, s = model.direction[:, mesh.cell_member]
+    across, known = np.zeros((P, mesh.cells)), np.ones(mesh.cells, bool)
+    for axis, (curve, share) in enumerate(zip(values, (-s, c))):
+        if curve is None:
+            known &= share == 0
+        else:
+            target[dofs.node[axis][mesh.nodes]], chosen[dofs.node[axis]] = mesh.at_ends(curve), True
+            across += share * (curve - curve[0])
+    if not model.has["shear"] and not mesh.is_grid:
+        slopes = np.where(known[mesh.first_cell], mesh.at_ends(DERIVATIVE @ across / mesh.cell_length), np.inf)
+        target[dofs.rotation], chosen[dofs.rotation] = np.where(np.isfinite(slopes), slopes, 0), True
+        # Where the formulas leave a slope open, or members that meet disagree on it, the rotation finds its own level.
+        apart = np.abs(slopes - target[dofs.rotation]) > 1e-4 * np.abs(target[dofs.rotation]).max()
+        chosen[dofs.rotation[apart]] = False
+    return target, chosen
+
+
+def _shaped(system: System, formulas: dict[str, Formula | None]) -> np.ndarray:
+    """The compatible state that follows formulas for the x and y components."""
+    mesh, dofs, model = system.mesh, system.dofs, system.model
     X, Y = model.position(mesh.cell_member[None], mesh.x())
-    for axis, (key, formula) in enumerate(formulas.items()):
-        if formula is None:
-            continue
-        values = formula(x=X, y=Y)
-        if not (np.abs(values) < 1e60).all():
-            raise model.case.source.error(("analysis", "initial", key), f"'{formula.text}' is not finite everywhere")
-        target[dofs.node[axis][mesh.nodes]], chosen[dofs.node[axis]] = mesh.at_ends(values), True
-        if not model.is_frame and not model.has["shear"] and not mesh.is_grid:
-            slopes = DERIVATIVE @ (values - values[0]) / mesh.cell_length
-            target[dofs.rotation], chosen[dofs.rotation] = mesh.at_ends(slopes), True
+    values = [None if formula is None else formula(x=X, y=Y) for formula in formulas.values()]
+    for key, curve in zip(formulas, values):
+        if curve is not None and not (np.abs(curve) < 1e60).all():
+            raise model.case.source.error(("analysis", "initial", key), "this formula is not finite everywhere")
+    target, chosen = _on_nodes(system, values)
     if not target.any():
         return target
-    stiffness = system.stiffness_diagonal
-    weight = 1e16 * np.where(stiffness > 0, stiffness, stiffness.max()) * chosen
-    if mesh.count > _FINE * len(model.lengths) and not model.is_bar.any():
+    if mesh.count > _FINE and not model.is_frame and values[1] is not None:
         # Here the rounding of the nodal values would swamp their fourth difference, the acceleration. The beam is
         # pressed onto the shape by a bed of springs instead, which follows all but its very shortest waves.
-        bed = mesh.total(1 / mesh.properties["bending"]) * (5 * _FINE / model.lengths[mesh.member]) ** 4 / 2
-        chosen[dofs.rotation], weight[:] = False, 0
-        np.add.at(weight, dofs.node[1 - model.is_frame : 2, mesh.nodes], bed)
-        weight *= chosen
+        bed = (_FINE / model.size) ** 4 / mesh.properties["bending"]
+        springs = dofs.matrix(dofs.square(dofs.bend, mesh.products(bed, system.elements.shapes.w)))
+        pull = dofs.scatter(system.elements.equivalent(SpanLoad(py=bed * values[1])))
+        pull = springs @ target if mesh.is_grid else pull
+        chosen[dofs.rotation] = False
+    else:
+        stiffness = system.stiffness_diagonal
+        weight = 1e16 * np.where(stiffness > 0, stiffness, stiffness.max()) * chosen
+        springs, pull = sparse.diags_array(weight, format="csr"), weight * target
     regular = 1e-30 * system.highest_frequency**2 * system.M  # for a free structure that the formulas do not hold
-    x = system.factor(sparse.diags_array(weight, format="csr") + regular)(weight * target)
+    x = system.factor(springs + regular)(pull)
     size = np.where(np.isin(np.arange(dofs.count), dofs.rotation), model.size / 30, 1.0) * chosen
     if np.abs((x - target) * size).max() > 1e-3 * np.abs(target * size).max():
         key = next(key for key, formula in formulas.items() if formula is not None)
-        model.warn(
-            ("analysis", "initial", key), "does not fit the supports, which keep their places; the rest follows it"
-        )
+        model.warn(("analysis", "initial", key), "does not fit the supports, which keep their places")
     return x
 
 
