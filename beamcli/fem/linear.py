@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
@@ -18,6 +18,15 @@ _SINGULAR = "the equations are singular: the structure has no stiffness or mass 
 _SHORT = 16_384
 _STEPPED_UNKNOWNS = 20_000
 _DIRECT_MEMBERS = 30  # up to here the mixed matrix of any frame factorises quickly
+
+
+def accumulator(matrix: sparse.csr_array) -> Callable[[np.ndarray, np.ndarray], object]:
+    """A function that adds matrix·x to y in place, for contiguous vectors."""
+    try:  # SciPy's own kernel, because on a small matrix the checks around it take longer than the product
+        from scipy.sparse._sparsetools import csr_matvec
+    except ImportError:
+        return lambda x, y: np.add(y, matrix @ x, y)
+    return partial(csr_matvec, *matrix.shape, matrix.indptr, matrix.indices, matrix.data)
 
 
 class Solver(ABC):

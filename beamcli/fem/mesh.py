@@ -3,7 +3,7 @@
 An array along the structure has shape (..., P, cells); one per element has shape (..., elements).
 """
 
-from collections.abc import Callable
+import weakref
 from fractions import Fraction
 from functools import cached_property
 from math import lcm
@@ -57,11 +57,11 @@ def parts(model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 class _Properties(dict[str, np.ndarray]):
     """Worked out on first use. The large arrays that only turn forces into stresses are not kept."""
 
-    def __init__(self, along: Callable[[str], np.ndarray]) -> None:
-        self.along = along
+    def __init__(self, mesh: "Mesh") -> None:
+        self.mesh = weakref.proxy(mesh)  # a cycle would keep every mesh of a study until the next collection
 
     def __missing__(self, name: str) -> np.ndarray:
-        values = self.along(name)
+        values: np.ndarray = self.mesh.along(name)
         if values.shape[-1] < _AT_A_TIME or not name.startswith("per_"):
             self[name] = values
         return values
@@ -155,7 +155,7 @@ class Mesh:
 
     @cached_property
     def properties(self) -> "_Properties":
-        return _Properties(self.along)
+        return _Properties(self)
 
     def over_elements(self, values: np.ndarray, operation: np.ufunc = np.add) -> np.ndarray:
         """Values per cell, reduced to one per element."""

@@ -44,7 +44,9 @@ def _cells(column: np.ndarray | Sequence[Any]) -> list[str]:
     if column.dtype != float:
         return list(map(_text, column.tolist()))
     # Writing a float takes most of a table's time, and diagrams repeat their values.
-    values, index = np.unique(column, return_inverse=True) if len(column) > 1000 else (column, slice(None))
+    if not np.isnan(column).any() and (len(column) <= 1000 or len(set(column[-1000:].tolist())) > 950):
+        return list(map(repr, column.tolist()))
+    values, index = np.unique(column, return_inverse=True)
     cells = np.array(list(map(repr, values.tolist())), object)
     cells[np.isnan(values)] = ""
     return cells[index].tolist()

@@ -16,7 +16,7 @@ from scipy import sparse
 from beamcli.analysis.newmark.start import Holder, Start
 from beamcli.analysis.readings import Motion
 from beamcli.analysis.vibration import Rayleigh
-from beamcli.fem import eigen
+from beamcli.fem import eigen, linear
 
 
 class Block(NamedTuple):
@@ -125,7 +125,7 @@ class Direct:
         exchange, solve = system.factor((inertia + sparse.diags_array(system.dashpots * to_v)).tocsr()).for_steps()
         resist = (exchange @ -sparse.hstack([system.A, (b * system.A + self.C) / dt])).tocsr()
         resist.eliminate_zeros()
-        pushing = exchange[:, excitation.loaded]
+        add_resistance, pushing = linear.accumulator(resist), exchange[:, excitation.loaded]
         damped = bool(a or b or system.dashpots.any())
         ledger = _Ledger(self.start, (self.C + b * system.E).tocsr() if damped else None)
 
@@ -147,7 +147,7 @@ class Direct:
                     for state in states[k]:
                         state[massive] = self.start.holder.fit(state)[massive]
                 delta, following = D[k], states[k + 1]
-                delta += resist @ flat[k]
+                add_resistance(flat[k], delta)
                 if (solved := solve(delta)) is not delta:
                     delta[:] = solved
                 np.multiply(advance, delta, following)
