@@ -2,6 +2,7 @@ import json
 import os
 import signal
 import subprocess
+from functools import partial
 from math import sin
 from pathlib import Path
 
@@ -23,6 +24,13 @@ def write(folder, name, text):
 def mixed(folder):
     texts = [CANTILEVER, "beam: {}", CANTILEVER.replace("fixed", "pin"), CANTILEVER.replace("EI: 8", "EI: 4")]
     return [write(folder, name, text) for name, text in zip(("a/x.yaml", "bad.yaml", "loose.yaml", "b/x.yaml"), texts)]
+
+
+def start(folder, command):
+    """A process in a group of its own that hears Ctrl-C, as under a terminal."""
+    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen(command, cwd=folder, env=ENVIRONMENT, process_group=0, preexec_fn=listen, **pipes)
 
 
 def check_mixed(folder, names, done):
@@ -62,16 +70,7 @@ def test_ctrl_c_keeps_finished_results(tmp_path, jobs):
         "--jobs",
         jobs,
     ]
-    process = subprocess.Popen(
-        command,
-        cwd=tmp_path,
-        env=ENVIRONMENT,
-        stdout=-1,
-        stderr=-1,
-        text=True,
-        start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
+    process = start(tmp_path, command)
     assert json.loads(process.stdout.readline())["case"] == "c.yaml"
     os.killpg(process.pid, signal.SIGINT)
     _, errors = process.communicate(timeout=60)
@@ -93,15 +92,7 @@ def test_a_closed_pipe_ends_quietly(tmp_path, flags):
 def test_watch_follows_the_file_through_a_mistake(tmp_path):
     write(tmp_path, "c.yaml", CANTILEVER)
     command = [*BEAM, "solve", "c.yaml", "--watch", "--json", "--no-plots"]
-    process = subprocess.Popen(
-        command,
-        cwd=tmp_path,
-        env=ENVIRONMENT,
-        stdout=-1,
-        stderr=-1,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
+    process = start(tmp_path, command)
     try:
         seen = [json.loads(process.stdout.readline())]
         for text in ("beam: [", CANTILEVER.replace("EI: 8", "EI: 16")):

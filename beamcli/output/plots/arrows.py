@@ -90,7 +90,9 @@ class Arrows:
             note = _note(load) + " per span" * load.pattern + ", projected" * (load.axes == "projected")
             middle = (foot + top)[[len(x) // 2, (len(x) - 1) // 2]].mean(axis=0) / 2
             text = f"{size} {self.labels.unit('q')}".rstrip() + note
-            stacked = len(drawn) > 1 and not model.is_frame
+            stacked = (
+                not model.is_frame and sum(other[0] < x[-1] and other[-1] > x[0] for _, _, other, _, _ in drawn) > 1
+            )
             anchor = middle if stacked else top[[len(x) // 2, (len(x) - 1) // 2]].mean(axis=0)
             texts.append((anchor, text, up, RED, -5 if stacked else 2))
         self.ax.add_collection(

@@ -5,6 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from beamcli.analysis.result import no_progress
+from beamcli.analysis.static import StaticResult, analyse
+from beamcli.errors import NoAnswerError
 from beamcli.fem.crossing import Path
 from beamcli.fem.extremes import Extreme, Peak
 from beamcli.fem.model import Model
@@ -12,12 +15,11 @@ from beamcli.fem.places import Places
 from beamcli.fem.stations import Diagram
 from beamcli.output.labels import number
 from beamcli.output.plots.arrows import Arrows
-from beamcli.output.plots.sheet import BLUE, COLOURS, ORANGE, SERIES, Panel, Sheet, labels_of, shortened, title_of
+from beamcli.output.plots.sheet import BLUE, COLOURS, INK, ORANGE, SERIES, Panel, Sheet, labels_of, shortened, title_of
 from beamcli.output.plots.sketch import beam_range, beam_sketch
 
 if TYPE_CHECKING:
     from beamcli.analysis.influence import InfluenceResult
-    from beamcli.analysis.static import StaticResult
 
 _SIGNS = {"M": "sagging +", "N": "tension +", "stress": "tension +"}
 
@@ -67,7 +69,20 @@ def _fibres(name: str) -> list[tuple[str, str]]:
     return [("stress_top", BLUE), ("stress_bottom", ORANGE)] if name == "stress" else [(name, COLOURS.get(name, BLUE))]
 
 
-def static(result: "StaticResult") -> bytes:
+def _exact(model: Model) -> Diagram | None:
+    """The exact curves to set a beam's textbook ones against."""
+    mesh = model.file.mesh
+    if mesh.recovery == "exact" and mesh.element != "finite-difference":
+        return None
+    try:
+        return analyse(
+            model.case.with_mesh(recovery="exact", element="cubic", elements=None), no_progress
+        ).total.diagram
+    except NoAnswerError:  # a coarse mesh may stand under a load that buckles the true beam
+        return None
+
+
+def static(result: StaticResult) -> bytes:
     model, state = result.model, result.total
     rows, size, x = _rows(model, state.extremes), sizes(model, state.extremes), state.diagram.x
     what = "second-order static" if model.file.analysis.second_order else "static"
@@ -76,9 +91,14 @@ def static(result: "StaticResult") -> bytes:
     sketch = beam_sketch(top, model, 62)
     Arrows(sketch).applied().reactions(state.reactions).draw()
     sketch.probes()
+    exact = _exact(model)
     for panel, row in zip(panels, rows):
         curves = [(state.diagram[name] * bool(size[name]), colour) for name, colour in _fibres(row)]
-        _graph(panel, model, row, [values for values, _ in curves], panel is panels[-1])
+        true = [exact[name] for name, _ in _fibres(row)] if exact else []
+        _graph(panel, model, row, [np.concatenate([values for values, _ in curves] + true)], panel is panels[-1])
+        dashed = [panel.ax.plot(exact.x, values, "--", color=INK, linewidth=0.9)[0] for values in true if exact]
+        if dashed and panel is panels[0]:
+            panel.legend(dashed[:1], ["exact"])
         lines = [panel.ax.plot(x, values, color=colour)[0] for values, colour in curves]
         if row == "stress":
             panel.legend(lines, ["top fibre", "bottom fibre"])
