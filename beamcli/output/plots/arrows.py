@@ -37,7 +37,7 @@ class Arrows:
             text = self.labels.value(name, abs(value)) + note
             if axis is None:
                 self._pending[colour].append((xy, symbols.couple(value > 0, 13 + gap / 4)))
-                texts.append((xy, text, (0.6, 1), colour, (15 + gap / 4) * self.scale))
+                texts.append((xy, text, (1, -0.8) if gap else (0.6, 1), colour, (15 + gap * 0.6) * self.scale))
                 continue
             direction = np.sign(value) * np.array(axis)
             lines, tail = symbols.arrow(26, np.arctan2(direction[1], direction[0]), gap=1.5 + gap), -direction
