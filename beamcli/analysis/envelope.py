@@ -13,13 +13,13 @@ from beamcli.case import loads
 from beamcli.fem.crossing import Vehicle
 from beamcli.fem.extremes import Extreme, Peak
 from beamcli.fem.fields import recover
+from beamcli.fem.gauges import COMPONENTS
 from beamcli.fem.loading import Action
 from beamcli.fem.places import Places
 from beamcli.fem.stations import Diagram, peak_keys, stations
 from beamcli.fem.system import System
 
 _WINDOW = np.linspace(-1, 1, 9)
-_COMPONENTS = ("fx", "fy", "mz")
 
 
 @dataclass(frozen=True)
@@ -208,10 +208,10 @@ def _reactions(combinations: list[_Combination]) -> list[dict[str, Extreme]]:
         if not acts[axis, i]:
             return Peak(0.0, float(supports.x[i]), int(supports.member[i]))
         target, where = combinations[c].target(None).take(one), worst[c][1][:, side, axis, i]
-        return combinations[c].peak(target, _COMPONENTS, side, axis, supports.take(one), where)
+        return combinations[c].peak(target, COMPONENTS, side, axis, supports.take(one), where)
 
     return [
-        {name: Extreme(peak(0, axis, i), peak(1, axis, i)) for axis, name in enumerate(_COMPONENTS)}
+        {name: Extreme(peak(0, axis, i), peak(1, axis, i)) for axis, name in enumerate(COMPONENTS)}
         for i in range(len(supports.x))
     ]
 

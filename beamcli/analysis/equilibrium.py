@@ -28,9 +28,9 @@ class Equilibrium:
         elements, mesh, dofs = system.elements, system.mesh, system.dofs
         if not system.model.axial:
             return ZERO
-        N = plus(mesh.spread(self.x[dofs.forces[2]]), elements.clamp(SpanLoad(px=span.px, jx=span.jx)).N)
-        if mesh.is_grid:
-            N = mesh.spread(self.x[dofs.forces[2]])
+        N = mesh.spread(self.x[dofs.forces[2]])
+        if not mesh.is_grid:
+            N = plus(N, elements.clamp(SpanLoad(px=span.px, jx=span.jx)).N)
         noise = 1e-12 * np.abs(self.x[dofs.forces[::2]]).max()
         softest = system.model.typical["axial"].max()
         if softest > 1e-25 * system.model.size**2 * system.model.typical["bending"].max():
@@ -72,15 +72,10 @@ def buckling_factors(system: System, N: np.ndarray, count: int) -> tuple[np.ndar
         for _ in range(3):  # a soft spring can put the first factor too far below the others for one search
             if 0 < len(X) < count:
                 shift = 0.01 / eigen.RANGE * (factors_of(X[:1])[0] + shift)
-                X = np.vstack([X, search(N, -shift, count - len(X), X)[1]]) if shift < _highest_factor(system, N) else X
+                if shift < 1e5 * system.highest_eigenvalue(system.geometric(-N)[0]):
+                    X = np.vstack([X, search(N, -shift, count - len(X), X)[1]])
     factors = factors_of(X)
     return np.sort(factors), X[np.argsort(factors)]
-
-
-def _highest_factor(system: System, N: np.ndarray) -> float:
-    """Well above any factor that the mesh has."""
-    softening = system.geometric(-N)[0].diagonal()
-    return float(1e5 * (system.stiffness_diagonal / np.where(softening > 0, softening, np.inf)).max())
 
 
 def _critical(linear: System, N: np.ndarray, name: str, note: str = "") -> float:

@@ -13,13 +13,11 @@ from beamcli.fem.crossing import PointForces
 from beamcli.fem.elements import Elements
 from beamcli.fem.extremes import Extreme, find_extremes
 from beamcli.fem.fields import Fields, quantities
-from beamcli.fem.gauges import Gauge, unit_fields
+from beamcli.fem.gauges import COMPONENTS, Gauge, unit_fields
 from beamcli.fem.model import Model
 from beamcli.fem.polynomials import POINTS, P
 from beamcli.fem.stations import Diagram, peak_keys, stations, without_repeats
 from beamcli.fem.system import System
-
-COMPONENTS = ("fx", "fy", "mz")
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from beamcli.analysis.excitation import Excitation
 from beamcli.fem.fields import DISPLACEMENTS, Fields, quantities
-from beamcli.fem.gauges import Gauge, unit_fields
+from beamcli.fem.gauges import COMPONENTS, Gauge, unit_fields
 from beamcli.fem.places import Places
 
 
@@ -81,11 +81,10 @@ class Reactions:
     def __init__(self, excitation: Excitation) -> None:
         system = excitation.system
         self.gauge = Gauge.of_reactions(system)
-        self.dashpots = np.array([support.dashpots for support in system.model.file.supports]).reshape(-1, 3).T
-        self.dashpots[0] *= system.model.is_frame
+        self.dashpots = system.support_dashpots
         self.unknowns = system.dofs.node[:, system.dofs.support_nodes]
         self.acting = np.argwhere((self.gauge.weights.any(axis=0) | (self.dashpots > 0)).T)
-        self.names = [f"reactions.{i}.{('fx', 'fy', 'mz')[axis]}" for i, axis in self.acting]
+        self.names = [f"reactions.{i}.{COMPONENTS[axis]}" for i, axis in self.acting]
 
     def __call__(self, motion: Motion) -> np.ndarray:
         """Values (names, steps)."""

@@ -10,6 +10,9 @@ from beamcli.fem.fields import Fields
 from beamcli.fem.places import Places
 from beamcli.fem.system import System
 
+COMPONENTS = ("fx", "fy", "mz")
+"""Of a reaction, in the order in which its gauge reads them."""
+
 
 def unit_fields(system: System, inertia: bool = False) -> Iterator[np.ndarray]:
     """The fields (quantities, P, cells) for a one in each local slot of every element: of x, or of its acceleration."""

@@ -136,9 +136,16 @@ class System:
         return self._on_nodes("masses", at, values, "a rotary inertia")
 
     @cached_property
-    def dashpots(self) -> np.ndarray:
+    def support_dashpots(self) -> np.ndarray:
+        """cx, cy and cr of each support, shape (3, supports). A beam does not vibrate along x."""
         values = np.array([support.dashpots for support in self.model.file.supports]).reshape(-1, 3).T
-        return self._on_nodes("supports", self.dofs.node[:, self.dofs.support_nodes], values, "the dashpot 'cr'")
+        values[0] *= self.model.is_frame
+        return values
+
+    @cached_property
+    def dashpots(self) -> np.ndarray:
+        at = self.dofs.node[:, self.dofs.support_nodes]
+        return self._on_nodes("supports", at, self.support_dashpots, "the dashpot 'cr'")
 
     @cached_property
     def M(self) -> sparse.csr_array:
@@ -166,9 +173,13 @@ class System:
 
     @cached_property
     def highest_frequency(self) -> float:
-        """The order of the highest ω, from the diagonals of K and M."""
-        mass = self.M.diagonal()
-        return float(np.sqrt((self.stiffness_diagonal / np.where(mass > 0, mass, np.inf)).max()))
+        """The order of the highest ω."""
+        return float(np.sqrt(self.highest_eigenvalue(self.M)))
+
+    def highest_eigenvalue(self, G: sparse.csr_array) -> float:
+        """The order of the highest λ of K x = λ G x, from their diagonals."""
+        diagonal = G.diagonal()
+        return float((self.stiffness_diagonal / np.where(diagonal > 0, diagonal, np.inf)).max())
 
     @cached_property
     def rigid_motions(self) -> np.ndarray:

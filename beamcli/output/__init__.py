@@ -12,6 +12,10 @@ from beamcli.output.summary import summarize, to_json
 Files = dict[str, Iterable[bytes]]
 
 
+def summary_file(summary: dict[str, Any]) -> Files:
+    return {"summary.json": [to_json(summary).encode() + b"\n"]}
+
+
 def render(result: Result, summary: dict[str, Any], plots: bool, animate: bool = False) -> Files:
     """The content of each file of a result. `animate` adds the GIF of a time history, or of the last mode."""
     files: Files = dict(tables.of(result))
@@ -19,7 +23,7 @@ def render(result: Result, summary: dict[str, Any], plots: bool, animate: bool =
         from beamcli.output.plots import pictures
 
         files |= {name: [data] for name, data in pictures(result, animate).items()}
-    return files | {"summary.json": [to_json(summary).encode() + b"\n"]}
+    return files | summary_file(summary)
 
 
 def save(result: Result, path: str | PathLike[str], plots: bool = True, animate: bool = False) -> list[Path]:

@@ -11,9 +11,9 @@ from beamcli.analysis.result import Progress
 from beamcli.case import limits, words
 from beamcli.case.settings import ELEMENTS
 from beamcli.errors import InputError
-from beamcli.output import report, tables
+from beamcli.output import report, summary_file, tables
 from beamcli.output.labels import Labels, number
-from beamcli.output.summary import headline, to_json
+from beamcli.output.summary import headline
 from beamcli.study import batch, common
 from beamcli.study.task import Outcome, Task
 from beamcli.study.workers import Workers
@@ -124,7 +124,7 @@ def converge(
         from beamcli.output.plots import studies
 
         outcome.files["convergence.png"] = [studies.convergence(common.title_of(summary), what, curves)]
-    outcome.files["summary.json"] = [to_json(summary).encode() + b"\n"]
+    outcome.files |= summary_file(summary)
     lines = (
         [r["element"], str(r["elements"]), number(r.get("value"), 12), number(r.get("relative_error"), 2)] for r in rows
     )

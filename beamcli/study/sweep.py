@@ -11,9 +11,8 @@ from beamcli.analysis.result import Progress
 from beamcli.case import overrides
 from beamcli.case.text import plain_arithmetic
 from beamcli.errors import InputError
-from beamcli.output import report, tables
+from beamcli.output import report, summary_file, tables
 from beamcli.output.labels import Labels, number
-from beamcli.output.summary import to_json
 from beamcli.study import batch, common
 from beamcli.study.task import Outcome, Task
 from beamcli.study.workers import Workers
@@ -102,7 +101,7 @@ def sweep(varied: Mapping[str, list[str]], task: Task, workers: Workers, progres
         from beamcli.output.plots import studies
 
         outcome.files["sweep.png"] = [studies.sweep(common.title_of(summary), labels, list(varied), rows, columns)]
-    outcome.files["summary.json"] = [to_json(summary).encode() + b"\n"]
+    outcome.files |= summary_file(summary)
     header = [*varied, *(labels.heading(quantity, name) for name, quantity in columns.items())]
     lines = (
         [text for _, text in pairs] + ["failed" if row["status"] else number(row.get(name), 5) for name in columns]
