@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Callable
+from functools import partial, reduce
 from typing import NamedTuple
 
 from beamcli.case import limits, units, words
 from beamcli.case.formula import FUNCTIONS, Node, combine
-from beamcli.case.units import Dimension
+from beamcli.case.unit_list import Dimension
 
 NONE: Dimension = (0, 0, 0, 0)
 _DIGITS = r"[0-9]+(?:_[0-9]{3})*"
@@ -21,6 +22,9 @@ _JOINT = re.compile(r"\s*/\s*|\s*\*(?!\*)\s*|[.-]|\s+")
 _BINDING = {"<": 1, "<=": 1, ">": 1, ">=": 1, "+": 2, "-": 2, "*": 3, "/": 3, "^": 5, "**": 5}
 _KEEP_DIMENSION = {"+", "-", "abs", "fabs", "min", "max", "hypot", "mod"}
 _TAKE_ANY = {"<", "<=", ">", ">=", "sign", "step", "heaviside", "atan2"}
+_TAKE_AN_ANGLE = {"sin", "cos", "tan"}
+_TURNS_IN_A_TIME = frozenset({"rpm", "RPM", "rps", "rev", "cycle", "cycles"})
+_CYCLES_IN_A_TIME = frozenset({"Hz", "hz", "HZ", "kHz", "cps"})
 
 
 class Term(NamedTuple):
@@ -29,6 +33,13 @@ class Term(NamedTuple):
     has_unit: bool = False
     has_factor: bool = False  # a plain number multiplies it, which might itself stand for a dimensional quantity
     radians: float = 0.0
+    words: frozenset[str] = frozenset()  # the units that went into it, and "pi"
+    doubts: frozenset[str] = frozenset()
+
+    @property
+    def rotation_speed(self) -> str | None:
+        """The word for turns in a time, such as rpm, that went into it."""
+        return min(self.words & _TURNS_IN_A_TIME, default=None)
 
 
 def _scaled(dimension: Dimension, power: float, base: Dimension = NONE) -> Dimension:
@@ -47,7 +58,36 @@ def _sum(node: Node, terms: tuple[Term, ...]) -> Term:
     return Term(node, terms[0].dimension if agreed else None, False, any(term.has_factor for term in terms))
 
 
+def turns_are_radians(word: str) -> str:
+    return f"'{word}' is read in rad/s, so 60 rpm is 6.283 and a wave is sin(w*t), without 2*pi; for Hz, write Hz"
+
+
+def _doubt_about_phase(phase: Term) -> str | None:
+    """Whether the argument of a sine seems to have one 2π too many or too few."""
+    has_pi = "pi" in phase.words
+    if phase.rotation_speed and (has_pi or phase.has_factor):
+        return turns_are_radians(phase.rotation_speed)
+    if phase.words & _CYCLES_IN_A_TIME and not (has_pi or phase.has_factor or phase.radians):
+        return "a frequency in Hz counts cycles, so a wave is sin(2*pi*f*t); as written it is taken as rad/s"
+    if has_pi and "rad" in phase.words:
+        return "a frequency in rad/s needs no 2*pi: a wave is sin(w*t)"
+    return None
+
+
 def apply(operation: str, *terms: Term) -> Term:
+    """The term of an operation, which inherits the words and the doubts of its operands."""
+    used = frozenset[str]().union(*(term.words for term in terms))
+    doubts = frozenset[str]().union(*(term.doubts for term in terms))
+    if operation in _TAKE_AN_ANGLE:
+        used, doubts = frozenset(), doubts | {doubt for doubt in [_doubt_about_phase(terms[0])] if doubt}
+    elif operation in ("+", "-"):
+        # In w*t + pi/4 the π is a phase, which says nothing about w.
+        used = frozenset[str]().union(*(term.words for term in terms if not isinstance(term.node, float))) or used
+    return _measured(operation, *terms)._replace(words=used, doubts=doubts)
+
+
+def _measured(operation: str, *terms: Term) -> Term:
+    """The result of an operation, with the dimension that follows from those of its operands."""
     node = combine(operation, *(term.node for term in terms))
     a, b = terms[0], terms[-1]
     if operation == "neg":
@@ -186,7 +226,7 @@ class Parser:
         """Whether the word is a parameter or variable rather than a unit."""
         word = found[1] + (found[4] or "")
         if first and "/" in joint:
-            return not literal or self.is_name(word) or found[1] not in ("K", "degC", "degF", "°C", "°F", "s")
+            return not literal or self.is_name(word) or found[1] not in ("K", "C", "F", "degC", "degF", "s")
         if not self.is_name(word):
             return False
         if word in ("m", "mm", "N", "s", "t", "K", "g", "h", "kg", "ft"):
@@ -203,5 +243,7 @@ class Parser:
             Term(unit.size / self.system.size(unit.dimension), unit.dimension, True, False, unit.radians)
             for unit in units.lookup(found[1], self.as_mass)
         ]
-        last = apply("^", parts[-1], Term(float(found[2] or found[3] or found[4] or 1)))
-        return apply("*", parts[0], last) if len(parts) == 2 else last
+        parts[-1] = apply("^", parts[-1], Term(float(found[2] or found[3] or found[4] or 1)))
+        doubt = units.doubt_about(found[1])
+        product = reduce(partial(apply, "*"), parts)
+        return product._replace(words=frozenset([found[1]]), doubts=frozenset([doubt] if doubt else []))

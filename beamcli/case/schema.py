@@ -24,8 +24,10 @@ def _format(raw: Any, *_: Any) -> int:
 
 
 def _unit_name(kind: units.Kind) -> Any:
-    def read(raw: Any, *_: Any) -> str:
+    def read(raw: Any, scope: Scope, key: str | None) -> str:
         units.base_size(str(raw), kind)
+        if doubt := units.doubt_about(str(raw)):
+            scope.doubts.append((scope.entry, key, doubt))
         return str(raw)
 
     return fields.reads(read, str)

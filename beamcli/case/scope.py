@@ -2,13 +2,15 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
-from beamcli.case import limits, units, words
+from beamcli.case import limits, unit_list, units, words
 from beamcli.case.formula import FUNCTIONS, Formula
-from beamcli.case.parser import NONE, Parser, Term
+from beamcli.case.notation import plain_notation
+from beamcli.case.parser import NONE, Parser, Term, apply, turns_are_radians
 from beamcli.case.text import plain_arithmetic
 from beamcli.case.units import Kind, UnitSystem
 
@@ -78,21 +80,55 @@ class Scope:
             raise ValueError("a value is missing" if raw is None else "expected one value, not a list or a map")
         if _PLAIN.fullmatch(raw):
             return _in_range(float(raw), raw)
-        term = self._parse(raw, variables, kind.is_mass)
+        term = self._reading_that_fits(raw, kind, variables)
         if self._misfit(term, kind):
-            other = self._parse(raw, variables, not kind.is_mass)
-            term = term if self._misfit(other, kind) else other
-        if self._misfit(term, kind):
-            assert term.dimension is not None
-            example = f", such as {kind.example}" if kind.example else ""
-            message = f"{words.quoted(raw)} is {units.describe(term.dimension)}, but {kind.name} is needed{example}"
-            if not term.has_factor or not set(re.findall(r"[^\W\d]\w*", raw)) & set(self.parameters):
-                raise ValueError(message)
-            self.doubts.append((self.entry, key, f"{message}; its plain numbers are taken to make up the difference"))
+            term = self._with_plain_numbers_making_up(raw, term, kind)
+        doubts = set(term.doubts)
+        if term.rotation_speed and kind in (units.TIME, units.PURE) and "pi" not in term.words:
+            doubts.add(turns_are_radians(term.rotation_speed))
+        self.doubts += [(self.entry, key, doubt) for doubt in sorted(doubts)]
         if not isinstance(term.node, float):
             return Formula(raw, term.node)
         cycles = 2 * math.pi if kind is units.FREQUENCY and term.radians else 1.0
         return _in_range(term.node / cycles, raw)
+
+    @property
+    def gravity(self) -> Term:
+        return Term(units.GRAVITY / self.system.metres, units.ACCELERATION.dimension, True)
+
+    def _readings(self, raw: str, kind: Kind, variables: tuple[str, ...]) -> Iterator[Term]:
+        """What a text may mean, the plainest first."""
+        plainest = self._parse(raw, variables, kind.is_mass)
+        yield plainest
+        other = self._parse(raw, variables, not kind.is_mass)
+        yield other
+        if kind.is_mass:  # a weight, as in 26 plf or 25 kN/m3
+            yield from (apply("/", weight, self.gravity) for weight in (plainest, other))
+        if kind is units.STRESS:  # the weight of a mass on an area, as in kg/cm2
+            yield apply("*", plainest, self.gravity)
+        if kind in (units.DASHPOT, units.ROTARY_DASHPOT):  # the s of kips/in as seconds
+            timed = self._parse(re.sub(r"(kip|lb)s\b", r"\1*s", raw), variables, False)
+            yield timed._replace(doubts=timed.doubts | {"the last s of 'kips' or 'lbs' is read as seconds"})
+
+    def _reading_that_fits(self, raw: str, kind: Kind, variables: tuple[str, ...]) -> Term:
+        """The first reading that has the kind's dimension, else the plainest."""
+        readings = self._readings(raw, kind, variables)
+        plainest = next(readings)
+        return next((term for term in chain([plainest], readings) if not self._misfit(term, kind)), plainest)
+
+    def _with_plain_numbers_making_up(self, raw: str, term: Term, kind: Kind) -> Term:
+        """A term of the wrong dimension is right if a plain number in it stands for a quantity; else it is refused."""
+        assert term.dimension is not None
+        if term.has_factor and kind.is_mass and units.same(units.times_gravity(term.dimension), NONE):
+            return term  # a plain weight over g
+        example = f", such as {kind.example}" if kind.example else ""
+        message = f"{words.quoted(raw)} is {units.describe(term.dimension)}, but {kind.name} is needed{example}"
+        if term.has_factor and set(re.findall(r"[^\W\d]\w*", raw)) & set(self.parameters):
+            doubt = f"{message}; its plain numbers are taken to make up the difference"
+            return term._replace(doubts=term.doubts | {doubt})
+        if units.same(units.times_gravity(term.dimension), kind.dimension):
+            message += "; for its weight, multiply it by g"
+        raise ValueError("; ".join([message, *sorted(term.doubts)]))
 
     @staticmethod
     def _misfit(term: Term, kind: Kind) -> bool:
@@ -103,11 +139,12 @@ class Scope:
         _check_spelling(text)
 
         def is_name(word: str) -> bool:
-            return word in self.parameters or word in variables or word in FUNCTIONS or word in ("L", "pi")
+            is_function = word in FUNCTIONS and word not in unit_list.LISTED  # `min` and `degrees` are both
+            return word in self.parameters or word in variables or is_function or word in ("L", "pi")
 
         try:
             term = Parser(
-                text, lambda name: self._name(name, variables, as_mass), is_name, self.system, as_mass
+                plain_notation(text), lambda name: self._name(name, variables, as_mass), is_name, self.system, as_mass
             ).parse()
         except AlreadyReported:
             raise
@@ -130,9 +167,9 @@ class Scope:
         if name == "L" and isinstance(self.entry, dict) and self.entry.keys() & {"member", "from"}:
             raise AlreadyReported
         if name in ("pi", "π", "PI", "Pi"):
-            return Term(math.pi, NONE)
+            return Term(math.pi, NONE, words=frozenset(["pi"]))
         if name == "g":
-            return Term(units.GRAVITY / self.system.metres, units.ACCELERATION.dimension, True)
+            return self.gravity
         if name in _VARIABLES:
             raise ValueError(f"'{name}' has no meaning in this key")
         known = [*self.parameters, *variables, "pi", "L"]
@@ -181,5 +218,5 @@ class Scope:
             self.length = length
         assert isinstance(term.node, float)
         _in_range(term.node, raw)
-        self._known[name, as_mass] = term = term if term.has_unit else Term(term.node)
+        self._known[name, as_mass] = term = term if term.has_unit else Term(term.node, words=term.words)
         return term

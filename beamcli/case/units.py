@@ -1,4 +1,7 @@
-"""Units as engineers write them, and the consistent system of a case. Pint is loaded on first need."""
+"""What keys measure, the consistent system of a case, and the meaning of a unit's word.
+
+Only a word outside our own list needs pint, which is then loaded.
+"""
 
 import math
 import re
@@ -6,10 +9,10 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
 
-Dimension = tuple[float, float, float, float]
-"""Exponents of length, mass, time and temperature."""
+from beamcli.case import unit_list, words
+from beamcli.case.unit_list import Dimension, Unit
 
-GRAVITY = 9.80665
+GRAVITY = unit_list.GRAVITY
 
 
 class Kind(NamedTuple):
@@ -50,12 +53,6 @@ EXPANSION = Kind("a strain per degree", (0, 0, 0, -1), "/K")
 KINDS = [kind for kind in list(globals().values()) if isinstance(kind, Kind)]
 
 
-class Unit(NamedTuple):
-    size: float  # in SI
-    dimension: Dimension
-    radians: float  # the power of the angle in it, which tells rad/s from Hz
-
-
 @dataclass(frozen=True)
 class UnitSystem:
     """The units of plain numbers and of all results, with their sizes in SI."""
@@ -70,44 +67,9 @@ class UnitSystem:
         return float(self.metres ** dimension[0] * (self.newtons / self.metres) ** dimension[1])
 
 
-_SPELLINGS = {
-    "klf": "kip/ft",
-    "plf": "lbf/ft",
-    "psf": "lbf/ft**2",
-    "ksf": "kip/ft**2",
-    "kips": "kip",
-    "k": "kip",
-    "Nm": "N*m",
-    "Nmm": "N*mm",
-    "Ns": "N*s",
-    "Nms": "N*m*s",
-    "kph": "km/hour",
-    "kmh": "km/hour",
-    "KN": "kN",
-    "kn": "kN",
-    "Kn": "kN",
-    "KPa": "kPa",
-    "kpa": "kPa",
-    "Mpa": "MPa",
-    "mpa": "MPa",
-    "MPA": "MPa",
-    "Gpa": "GPa",
-    "gpa": "GPa",
-    "GPA": "GPa",
-    "Kg": "kg",
-    "KG": "kg",
-    "hz": "Hz",
-    "°": "deg",
-    "%": "percent",
-    **dict.fromkeys(("C", "°C", "degC", "℃", "celsius"), "delta_degC"),
-    **dict.fromkeys(("F", "°F", "degF", "℉", "fahrenheit"), "delta_degF"),
-}
-_AS_FORCE = {"lb": "lbf", "lbs": "lbf", "pound": "lbf", "pcf": "lbf/ft**3", "g": "standard_gravity"}
-_AS_MASS = {"lbs": "lb", "lbm": "lb", "pcf": "lb/ft**3"}
-_JOINED = re.compile(r"([kKM]?N|kip|lbf?|kg)(mm|cm|m|ft|in|s)|(ft|in)(kips?|lbf?|lbs)")
-_COMMON = "m mm cm ft in N kN MN kip lbf Pa kPa MPa GPa psi ksi kg t s ms Hz deg rad K kNm"
-# A `units` block in plain SI multiples is common enough to be worth sparing pint's half second of start-up.
-_SI_MULTIPLES = {LENGTH: {"m": 1.0, "cm": 1e-2, "mm": 1e-3}, FORCE: {"N": 1.0, "kN": 1e3, "MN": 1e6}}
+_JOINED = re.compile(r"([kKM]?N|kips?|lbf?|kgf?|tf)(mm|cm|m|ft|in)?(s)?|(ft|in)(kips?|lb[fs]?)|(k)(ft|in)")
+_SEVERAL_SIZES = ("ton", "tons", "tonf", "tsf")
+_SI_WORDS = ("m", "kg", "s", "K")
 
 
 @cache
@@ -117,30 +79,58 @@ def _registry() -> Any:
     return pint.UnitRegistry()
 
 
+def _listed(word: str, as_mass: bool) -> tuple[Unit, ...]:
+    """The listed unit that a word names, or those that it joins (`kNm`); none if it is not on the list."""
+    by_context = unit_list.WHERE_A_MASS_IS_WANTED if as_mass else unit_list.ELSEWHERE
+    if unit := by_context.get(word) or unit_list.LISTED.get(word):
+        return (unit,)
+    joined = _JOINED.fullmatch(word)
+    return tuple(_listed(part, as_mass)[0] for part in joined.groups() if part) if joined else ()
+
+
 @cache
+def _from_pint(word: str) -> tuple[Unit, str]:
+    """The unit, and pint's name for it. A temperature is a change, so the zero of its scale is taken out."""
+    try:
+        unit = _registry().parse_units(word)
+        zero, one = (_registry().Quantity(value, unit).to_base_units() for value in (0.0, 1.0))
+        powers = dict(one.unit_items())
+    except Exception:  # pint signals an unreadable word with many unrelated types
+        close = words.nearest(word, reversed(unit_list.LISTED))
+        raise ValueError(f"'{word}' is not a unit" + (f"; did you mean '{close}'?" if close else "")) from None
+    length, mass, time, temperature, radians = (
+        float(powers.pop(name, 0)) for name in ("meter", "kilogram", "second", "kelvin", "radian")
+    )
+    size = float(one.magnitude - zero.magnitude)
+    if powers or not size > 0:
+        raise ValueError(f"'{word}' is not a mechanical unit")
+    return Unit(size, (length, mass, time, temperature), radians), str(unit).replace("_", " ")
+
+
 def lookup(word: str, as_mass: bool) -> tuple[Unit, ...]:
-    """The unit that a word names, or the two that it joins (`kNm`), of which a power binds the last.
+    """The unit that a word names, or those that it joins (`kNm`), of which a power binds the last.
 
     `lb` and `g` are a pound and a gram `as_mass`, and otherwise a pound-force and standard gravity.
     """
-    if joined := _JOINED.fullmatch(word):
-        return tuple(lookup(part, as_mass)[0] for part in joined.groups() if part)
-    spelling = (_AS_MASS if as_mass else _AS_FORCE).get(word) or _SPELLINGS.get(word) or _AS_MASS.get(word, word)
-    if word in ("ton", "tons"):
+    if word.lower() in _SEVERAL_SIZES:
         raise ValueError("a 'ton' has several sizes; write t (1000 kg), tf (its weight) or kip")
-    try:
-        base = _registry().Quantity(1.0, _registry().parse_units(spelling)).to_base_units()
-        powers = dict(base.unit_items())
-        dimension = tuple(float(powers.pop(name, 0)) for name in ("meter", "kilogram", "second", "kelvin"))
-    except Exception:  # pint signals an unreadable word with many unrelated types
-        from beamcli.case.words import nearest
+    return _listed(word, as_mass) or (_from_pint(word)[0],)
 
-        close = nearest(word, _COMMON.split())
-        raise ValueError(f"'{word}' is not a unit" + (f"; did you mean '{close}'?" if close else "")) from None
-    radians = float(powers.pop("radian", 0))
-    if powers:
-        raise ValueError(f"'{word}' is not a mechanical unit")
-    return (Unit(float(base.magnitude), dimension, radians),)  # type: ignore[arg-type]
+
+def doubt_about(word: str) -> str | None:
+    """How a valid word outside the list is read. Pint puts any prefix before any unit, so it may not be as meant."""
+    if _listed(word, False):
+        return None
+    unit, name = _from_pint(word)
+    powers = (si if power == 1 else f"{si}^{power:g}" for si, power in zip(_SI_WORDS, unit.dimension) if power)
+    size = f"{unit.size:.6g} {'*'.join(powers)}".strip()
+    return f"'{word}' is not among the usual units; it is read as {name}, which is {size}"
+
+
+def times_gravity(dimension: Dimension, power: int = 1) -> Dimension:
+    """The dimension of a mass's weight; with the power -1, that of a weight's mass."""
+    length, mass, time, temperature = dimension
+    return length + power, mass, time - 2 * power, temperature
 
 
 def same(a: Dimension, b: Dimension) -> bool:
@@ -153,8 +143,6 @@ def describe(dimension: Dimension) -> str:
 
 def base_size(word: str, kind: Kind) -> float:
     """The SI size of a system's unit of length or force."""
-    if word in _SI_MULTIPLES[kind]:
-        return _SI_MULTIPLES[kind][word]
     found = lookup(word, False) if word.isalpha() else ()
     if len(found) != 1 or not same(found[0].dimension, kind.dimension):
         raise ValueError(f"'{word}' is not {kind.name}; write for example {kind.example}")
