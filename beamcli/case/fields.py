@@ -19,6 +19,8 @@ Varying = float | tuple[float, float] | Formula
 SAME_PLACE = 1e-11
 """Positions closer than this fraction of the length are one place."""
 
+_TYPED_ROUNDING = 1e-6  # a length that was typed to seven digits may lie this far past the end
+
 NumberOrText = float | str
 _VaryingInput = NumberOrText | tuple[NumberOrText, NumberOrText]
 
@@ -90,7 +92,7 @@ def _position(raw: Any, scope: Scope, key: str | None) -> float:
     if scope.length is None:
         return x
     slack = SAME_PLACE * scope.length
-    if not -slack <= x <= scope.length + slack:
+    if not -slack <= x <= scope.length * (1 + _TYPED_ROUNDING):
         what = "member" if scope.is_frame else "beam"
         raise ValueError(f"{x:.12g} is off the {what}, which runs from 0 to L = {scope.length:.12g}")
     return 0.0 if x <= slack else scope.length if x >= scope.length - slack else x

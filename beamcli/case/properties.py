@@ -19,6 +19,11 @@ Level = dict[str, Profile]
 _PRODUCTS = {"EI": ("E", "I"), "EA": ("E", "A"), "mass_per_length": ("density", "A")}
 _SIGNS = {"nu": "any", "alpha": "any"} | dict.fromkeys(("density", "mass_per_length", "foundation"), "non-negative")
 _NOT_VALUES = {"start", "end", "length", "segments", "type", "releases", "material", "section", "shape"}
+_MODULI_AGREE = 0.05  # tabulated values of E, G and nu for one metal disagree by up to this much
+
+
+def _shear_modulus(E: Any, nu: Any) -> Any:
+    return E / (2 + 2 * nu)
 
 
 class Stretch(NamedTuple):
@@ -88,11 +93,23 @@ class _Resolver:
                 self.mistakes.append(((*path, key), f"given twice, here and by the {name}; keep one"))
         level = material | section | level
         if "nu" in level and "G" in level:
-            self.mistakes.append(((*path, "G"), "'nu' and 'G' give the shear modulus twice; keep one"))
+            self.compare_moduli(level, path, span)
+            del level["nu"]
         for product, (a, b) in _PRODUCTS.items():
             if product in level and a in level and b in level:
                 self.mistakes.append(((*path, product), f"given twice, directly and as {a} times {b}; keep one"))
         return level
+
+    def compare_moduli(self, level: Level, path: KeyPath, span: tuple[float, float, float]) -> None:
+        """Tables give E, G and nu together, each rounded. They must agree on G = E / 2(1 + nu)."""
+        if "E" not in level:
+            self.mistakes.append(((*path, "G"), "'nu' and 'G' give the shear modulus twice; keep one"))
+            return
+        implied = lift(_shear_modulus, level["E"], level["nu"])
+        agreement, x = profiles.lowest(lift(lambda a, b: -abs(a / b - 1), level["G"], implied), *span[:2])
+        if -agreement > _MODULI_AGREE:
+            message = f"'nu' and 'G' give the shear modulus twice, and E with nu gives {profiles.at(implied, x):.6g}"
+            self.mistakes.append(((*path, "G"), f"{message}; keep one"))
 
     def cover(self, below: Level, level: Level, path: KeyPath) -> Level:
         """A level laid over what lies below it."""
@@ -116,7 +133,7 @@ class _Resolver:
 
     def finish(self, values: Level, path: KeyPath, bar: bool) -> Level:
         if "nu" in values and "E" in values:
-            values = values | {"G": lift(lambda E, nu: E / (2 + 2 * nu), values["E"], values["nu"])}
+            values = values | {"G": lift(_shear_modulus, values["E"], values["nu"])}
         needs = []
         if "EI" not in values and not bar:
             needs.append("the bending stiffness is missing: give EI, or E with I or a section")
