@@ -9,6 +9,7 @@ from beamcli.case import limits, loads, profiles, words
 from beamcli.case.fields import SAME_PLACE, Place
 from beamcli.case.formula import Formula
 from beamcli.case.properties import Stretch
+from beamcli.case.records import Table
 from beamcli.case.schema import CaseFile
 from beamcli.case.source import KeyPath, Remark
 from beamcli.case.structure import Frame
@@ -144,6 +145,19 @@ def _loads(case: CaseFile, layout: _Layout, has_units: bool) -> Iterator[Remark]
             yield where, "a bar carries axial force only, so it cannot take a couple"
 
 
+def _records(case: CaseFile) -> Iterator[Remark]:
+    """A record that says what it holds must hold what its load or support needs."""
+    uses: list[tuple[KeyPath, object, str, str]] = [
+        (("supports", i), support.time, "displacement", "a moving support") for i, support in enumerate(case.supports)
+    ]
+    for i, load in enumerate(case.loads):
+        if isinstance(load, loads.GroundLoad):
+            uses.append((("loads", i), load.time, "acceleration", "a `ground` load"))
+    for where, record, needed, user in uses:
+        if isinstance(record, Table) and record.quantity not in (None, needed):
+            yield (*where, "time"), f"this file holds the {record.quantity}, but {user} needs the {needed}"
+
+
 def case_names(case: CaseFile) -> list[str]:
     """The load cases, in order of appearance."""
     names = [load.case for load in case.loads] + [support.case for support in case.supports]
@@ -192,6 +206,7 @@ def mistakes(case: CaseFile, stretches: Sequence[Stretch], has_units: bool) -> I
             yield ("mesh", "elements"), f"makes {total:,} elements in all, past the limit of {limits.ELEMENTS:,}"
     yield from _restraints(case, layout)
     yield from _loads(case, layout, has_units)
+    yield from _records(case)
     yield from _combinations(case)
     yield from _path(case, ("analysis", "path"), case.analysis.path)
     if case.mesh.element == "finite-difference":

@@ -9,7 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, Val
 
 from beamcli.case import limits, tree, units, words
 from beamcli.case.formula import Formula
-from beamcli.case.records import Table, parse_record
+from beamcli.case.records import Table
 from beamcli.case.scope import AlreadyReported, Scope
 from beamcli.case.units import Kind
 
@@ -158,12 +158,7 @@ def _time(raw: Any, scope: Scope, key: str | None) -> Formula | Table:
     ((word, content),) = raw.items()
     if words.choose(word, ("points", "file")) == "points":
         return _points(content, scope)
-    name = _text(content)
-    try:
-        data = scope.read_record(name)
-    except ValueError as error:
-        raise ValueError(f"{name}: {error}") from None
-    return parse_record(name, data)
+    return scope.record(_text(content))
 
 
 def _as_list(raw: Any) -> Any:

@@ -11,6 +11,7 @@ from beamcli.case import limits, unit_list, units, words
 from beamcli.case.formula import FUNCTIONS, Formula
 from beamcli.case.notation import plain_notation
 from beamcli.case.parser import NONE, Parser, Term, apply, turns_are_radians
+from beamcli.case.records import RecordError, Table, parse_record
 from beamcli.case.text import plain_arithmetic
 from beamcli.case.units import Kind, UnitSystem
 
@@ -66,8 +67,21 @@ class Scope:
     mistakes: list[tuple[Any, Any, str]] = field(default_factory=list)  # (map, key, message)
     doubts: list[tuple[Any, Any, str]] = field(default_factory=list)
     _known: dict[tuple[str, bool], Term] = field(default_factory=dict)
+    _records: dict[str, Table | str] = field(default_factory=dict)  # or why there is none
     _circular: set[str] = field(default_factory=set)
     _open: list[str] = field(default_factory=list)
+
+    def record(self, name: str) -> Table:
+        """A file's table. It is parsed once, so that the loads which name it share one function of time."""
+        if name not in self._records:
+            try:
+                self._records[name] = parse_record(name, self.read_record(name))
+            except ValueError as error:
+                self._records[name] = str(error) if isinstance(error, RecordError) else f"{name}: {error}"
+        found = self._records[name]
+        if isinstance(found, str):
+            raise ValueError(found)
+        return found
 
     def number(self, raw: Any, kind: Kind, key: str | None = None) -> float:
         value = self.value(raw, kind, (), key)
