@@ -94,7 +94,7 @@ class Dofs:
             return
         order = mesh.nodes.ravel().argsort(kind="stable")
         sorted_nodes = mesh.nodes.ravel()[order]
-        clamped = {restraint.node for restraint in self.restraints if restraint.along[2]}
+        clamped = {restraint.node for restraint in self.restraints if restraint.along[2] and not restraint.flexibility}
         hinges = zip(model.file.hinges, model.hinges.member, *mesh.element_end(model.hinges))
         for hinge, member, element, end in sorted(hinges, key=lambda row: row[0].node is not None):
             node = mesh.nodes[end, element]
