@@ -27,9 +27,8 @@ class Result:
 
 def probe_quantities(model: Model, names: tuple[str, ...]) -> dict[str, tuple[str, ...]]:
     """Which of the quantities each probe has. A node has displacements only, and no rotation if it is a hinge."""
-    hinged = {hinge.node for hinge in model.file.hinges}
     found = {}
     for (name, probe), member, x in zip(model.file.probes.items(), *model.probes[:2]):
-        turns = probe.node not in hinged and not model.released[member, int(x > 0)]
+        turns = not model.hinged_ends[member, int(x > 0)]
         found[name] = names if probe.node is None else tuple(n for n in names if n in ("ux", "uy", "rz" * turns))
     return found

@@ -97,9 +97,21 @@ class Model:
         return {name: i for i, name in enumerate(self.member_names)} or {None: 0}
 
     @cached_property
+    def hinged_ends(self) -> np.ndarray:
+        """Whether each member's start and end (members, 2) turns apart from its node, freely or against a spring."""
+        hinged = self.released.copy()
+        for hinge in self.file.hinges:
+            if hinge.node is not None:
+                hinged |= self.ends == self.node_index[hinge.node]
+            else:
+                member = self.member_index[hinge.member]
+                hinged[member] |= [hinge.at == 0, hinge.at == self.lengths[member]]
+        return hinged
+
+    @cached_property
     def _end_at_node(self) -> np.ndarray:
         """For each node one member end, as 2·member + end, that turns with it if any does."""
-        order = np.argsort(~self.released.ravel(), kind="stable")
+        order = np.argsort(~self.hinged_ends.ravel(), kind="stable")
         chosen = np.zeros(len(self.xy), int)
         chosen[self.ends.ravel()[order]] = order
         return chosen
