@@ -39,7 +39,7 @@ def compose(
         if name in values:
             row[...] = values[name]
         elif name == "soil_pressure":
-            np.multiply(motion.w, -p["foundation"], out=row)
+            np.multiply(motion.w, -p["foundation"] * model.soil_side[member], out=row)
         else:
             np.multiply(M, p[name.replace("stress", "per")], out=row)
             row *= -1 if name == "stress_top" else 1

@@ -19,6 +19,8 @@ from beamcli.fem.places import Places, distinct, merge
 PROPERTIES = ("bending", "axial", "shear", "mass", "rotary", "foundation", "per_area", "per_top", "per_bottom")
 """The flexibilities 1/EI, 1/EA and 1/GAₛ; ρA, ρI and k; and stress per unit N and M: 1/A and c/I for each fibre."""
 
+_UPRIGHT = 1e-9  # the cosine below which a member is vertical, so that neither side of it is below
+
 
 def _ratio(values: Level, top: Profile | str, *below: str, otherwise: float) -> Profile:
     if any(key not in values for key in below) or (isinstance(top, str) and top not in values):
@@ -95,6 +97,15 @@ class Model:
     @cached_property
     def member_index(self) -> dict[str | None, int]:
         return {name: i for i, name in enumerate(self.member_names)} or {None: 0}
+
+    @cached_property
+    def is_upright(self) -> np.ndarray:
+        return np.abs(self.direction[0]) < _UPRIGHT
+
+    @cached_property
+    def soil_side(self) -> np.ndarray:
+        """For each member, +1 if its local y points away from the soil, which lies below; -1 if drawn right to left."""
+        return np.where((self.direction[0] > 0) | self.is_upright, 1.0, -1.0)
 
     @cached_property
     def hinged_ends(self) -> np.ndarray:
