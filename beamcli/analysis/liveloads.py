@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from beamcli.fem.crossing import PointForces, Spot, Vehicle
 from beamcli.fem.elements import SpanLoad
@@ -16,7 +17,7 @@ SIGNS = np.array([-1.0, 1.0])[:, None, None]
 """Turns values (min or max, quantities, places) into ones to be maximised."""
 
 _BATCH = 4_000_000  # values held at a time
-_MOST_FLEXIBILITIES = 2e8
+_KEPT_WHOLE = 100_000_000  # values of the flexibility of a path that is a small part of a frame
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,46 @@ class Pattern:
         )
 
 
+class _Flexibility:
+    """Entries of the inverse matrix: the response of any unknown to a unit load on each `loaded` one.
+
+    Where that table would be large only the wanted rows are made, each by reciprocity from one solution.
+    """
+
+    def __init__(self, system: System, loaded: np.ndarray) -> None:
+        self.system, self.loaded = system, loaded
+        n = system.dofs.count
+        is_small = n * len(loaded) <= (_KEPT_WHOLE if 8 * len(loaded) < n else _BATCH)
+        self.whole = np.ascontiguousarray(self._responses(loaded, np.arange(n)).T) if is_small else None
+        self.last_wanted, self.last_rows = np.zeros(0, int), np.zeros((0, len(loaded)))
+
+    def _responses(self, pushed: np.ndarray, read: np.ndarray) -> np.ndarray:
+        """Shape (pushed, read)."""
+        n = self.system.dofs.count
+        table, width = np.empty((len(pushed), len(read))), max(_BATCH // (8 * n), 1)
+        for first in range(0, len(pushed), width):
+            unknowns = pushed[first : first + width]
+            unit = np.zeros((n, len(unknowns)))
+            unit[unknowns, np.arange(len(unknowns))] = 1.0
+            table[first : first + width] = self.system.solve(unit)[read].T
+        return table
+
+    def fits(self, gauge: Gauge) -> bool:
+        """Whether the rows of a gauge may be held at once."""
+        if self.whole is not None or gauge.columns.shape[1] == 1:
+            return True
+        return len(np.unique(gauge.columns)) * len(self.loaded) <= _BATCH
+
+    def rows(self, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A table (rows, loaded), and the row in it of each of these unknowns."""
+        if self.whole is not None:
+            return self.whole, columns
+        if not np.isin(columns, self.last_wanted).all():
+            self.last_wanted = np.unique(columns)
+            self.last_rows = self._responses(self.last_wanted, self.loaded)
+        return self.last_rows, self.last_wanted.searchsorted(columns)
+
+
 class Traffic:
     """The static response to one vehicle at any position."""
 
@@ -118,14 +159,9 @@ class Traffic:
         on_path = np.isin(mesh.member, vehicle.path.members)
         terms = system.dofs.terms[: -len(system.dofs.forces)]
         loaded = np.unique([column[on_path] for _, column, _ in terms])
-        if len(loaded) * system.dofs.count > _MOST_FLEXIBILITIES:
-            message = f"{mesh.count:,} elements are past the limit for the envelope of a moving load; leave them out"
-            raise system.model.case.source.error(("mesh", "elements"), message)
         self.index = np.zeros(system.dofs.count, int)
         self.index[loaded] = np.arange(len(loaded))
-        unit = np.zeros((system.dofs.count, len(loaded)))
-        unit[loaded, np.arange(len(loaded))] = 1.0
-        self.flexibility = np.ascontiguousarray(system.solve(unit))
+        self.flexibility = _Flexibility(system, loaded)
         self.nudge = 1e-10 * vehicle.path.length
         joints = vehicle.path.distance(Places.of(system.model.joints))
         self.joints = np.unique(joints[np.isfinite(joints)])
@@ -139,8 +175,12 @@ class Traffic:
 
     def pairs(self, target: Target, positions: np.ndarray) -> np.ndarray:
         """The quantities (quantities, places) with the vehicle at one position for each place."""
+        if not self.flexibility.fits(target.gauge):
+            halves = np.array_split(np.arange(len(positions)), 2)
+            return np.concatenate([self.pairs(target.take(half), positions[half]) for half in halves], axis=1)
         index, columns, values, fy, cell, xi = self._loads(positions)
-        states = np.einsum("tsm,sm->tm", self.flexibility[target.gauge.columns[:, None, index], columns], values)
+        table, rows = self.flexibility.rows(target.gauge.columns)
+        states = np.einsum("tsm,sm->tm", table[rows[:, None, index], columns], values)
         effects = np.einsum("tqm,tm->qm", target.gauge.weights[:, :, index], states)
         if target.places is not None and target.spot is not None:
             same = np.flatnonzero(target.spot.element[index] == self.system.mesh.element[cell])
@@ -149,19 +189,24 @@ class Traffic:
         return np.array([np.bincount(index, row, len(positions)) for row in effects], float)
 
     @cached_property
-    def _grid(self) -> tuple[np.ndarray, int, np.ndarray, tuple[np.ndarray, ...]]:
-        """Even positions, then those where an axle meets a joint; the count of the first; the states; the axles."""
+    def _grid(self) -> tuple[np.ndarray, int, sparse.csr_array, tuple[np.ndarray, ...]]:
+        """Even positions, then those where an axle meets a joint; the count of the first; the nodal loads
+        (positions, loaded unknowns); the axles."""
         even = self.step * np.arange(-1, self.vehicle.run / self.step + 2)
         ends = np.array([-self.nudge, self.vehicle.path.length + self.nudge])
         positions = np.concatenate([even, np.add.outer(np.append(self.joints, ends), self.vehicle.offsets).ravel()])
         loads = self._loads(positions)
-        rhs = np.zeros((self.flexibility.shape[1], len(positions)))
-        np.add.at(rhs, (loads[1], loads[0]), loads[2])
-        return positions, len(even), self.flexibility @ rhs, loads
+        index, columns, values = loads[:3]
+        entries = values.ravel(), (np.tile(index, len(columns)), columns.ravel())
+        return positions, len(even), sparse.csr_array(entries, (len(positions), len(self.flexibility.loaded))), loads
 
     def _on_grid(self, target: Target) -> np.ndarray:
-        positions, _, states, (index, _, _, fy, cell, xi) = self._grid
-        effects = (target.gauge.matrix(len(states)) @ states).reshape(*target.shape, -1)
+        positions, _, nodal, (index, _, _, fy, cell, xi) = self._grid
+        wanted, columns = np.unique(target.gauge.columns, return_inverse=True)
+        table, rows = self.flexibility.rows(wanted)
+        states = np.ascontiguousarray((nodal @ table[rows].T).T)
+        gauge = Gauge(columns.reshape(target.gauge.columns.shape), target.gauge.weights)
+        effects = (gauge.matrix(len(states)) @ states).reshape(*target.shape, -1)
         if target.places is not None and target.spot is not None:
             place, axle, inside = self.forces.all_within(
                 target.spot, target.places.left, self.forces.spot(cell, xi), fy
@@ -171,6 +216,9 @@ class Traffic:
         return effects
 
     def _worst_of_batch(self, target: Target) -> np.ndarray:
+        if not self.flexibility.fits(target.gauge):
+            halves = np.array_split(np.arange(target.shape[1]), 2)
+            return np.concatenate([self._worst_of_batch(target.take(half)) for half in halves], axis=-1)
         positions, even, _, _ = self._grid
         table = SIGNS[..., None] * self._on_grid(target)
         best, where = table.max(axis=-1), positions[table.argmax(axis=-1)]
