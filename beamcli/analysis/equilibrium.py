@@ -13,6 +13,8 @@ from beamcli.fem.loading import Factors, Loader, Loading
 from beamcli.fem.stiff_parts import solve_static
 from beamcli.fem.system import System
 
+_SMALLER_RESULTS = 10  # a result this many times below the largest of its kind should still meet the tolerance
+
 
 @dataclass(frozen=True)
 class Equilibrium:
@@ -44,7 +46,23 @@ class Equilibrium:
         if system.prestress is ZERO and not system.model.has["foundation"]:
             return None
         tolerance *= (1 - 1 / self.critical) / 4
-        return refinement.density(system.elements, tolerance, N=system.prestress)
+        needed = refinement.density(system.elements, tolerance, N=system.prestress)
+        if system.prestress is ZERO or not self.loading.span.bends or system.mesh.is_grid:
+            return needed
+        missed = _SMALLER_RESULTS * self._missed_moments()
+        return np.maximum(needed, refinement.finer(system.elements, missed, tolerance, 4))
+
+    def _missed_moments(self) -> np.ndarray:
+        """The largest N·w in each element that its shape functions miss, as a share of the largest moment.
+
+        They miss w of the clamped element under its span load. That error is of first order in N, so for a small axial
+        force it exceeds the bound from the wavenumber, which is of second order.
+        """
+        elements, span = self.system.elements, self.loading.span
+        mesh, clamped, rest = elements.mesh, elements.clamp(span), np.zeros(elements.mesh.count)
+        sag = elements.displace(clamped, (rest, rest, rest), SpanLoad(), True).w
+        largest = np.abs(elements.homogeneous(*self.x[elements.dofs.forces]).M + clamped.M).max()
+        return mesh.over_elements(np.abs(self.system.prestress * sag).max(axis=0), np.maximum) / (largest or np.inf)
 
 
 def buckling_factors(system: System, N: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:

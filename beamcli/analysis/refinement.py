@@ -77,9 +77,9 @@ def missed_energy(elements: Elements, load: SpanLoad) -> float:
     return float(elements.energy(forces, forces).sum())
 
 
-def finer(elements: Elements, error: float, tolerance: float, power: int) -> np.ndarray:
+def finer(elements: Elements, error: float | np.ndarray, tolerance: float, power: int) -> np.ndarray:
     """The density that brings an error of this order within the tolerance; none if it already is."""
-    return (error > tolerance) * min(1.2 * (error / tolerance) ** (1 / power), 30.0) / elements.mesh.h
+    return (error > tolerance) * np.minimum(1.2 * (error / tolerance) ** (1 / power), 30.0) / elements.mesh.h
 
 
 def rounding(mesh: Mesh, geometric: bool) -> float:
