@@ -15,6 +15,7 @@ from beamcli.fem.extremes import Extreme, Peak
 from beamcli.fem.fields import recover
 from beamcli.fem.gauges import COMPONENTS
 from beamcli.fem.loading import Action
+from beamcli.fem.model import Model
 from beamcli.fem.places import Places
 from beamcli.fem.stations import Diagram, peak_keys, stations
 from beamcli.fem.system import System
@@ -39,7 +40,7 @@ class _Shared:
     reader: Reader
     traffic: dict[int, Traffic] = field(default_factory=dict)
     worst: dict[tuple[int, int], np.ndarray] = field(default_factory=dict)
-    targets: dict[int, Target] = field(default_factory=dict)
+    targets: dict[int, tuple[Places, Target]] = field(default_factory=dict)  # by id, so the places are kept alive
 
 
 class _Combination:
@@ -52,8 +53,7 @@ class _Combination:
         self.vehicles: list[tuple[int, float]] = []
         for action, factor in factors.items():
             load = loadcases.entry_of(model, action)
-            moving = isinstance(load, loads.MovingLoad) and load.time is None
-            if factor and (moving or getattr(load, "pattern", False)):
+            if factor and loadcases.is_roaming(load):
                 _refuse_if_nonlinear(system, action)
                 if isinstance(load, loads.MovingLoad):
                     self.vehicles.append((action[1], factor))
@@ -71,8 +71,8 @@ class _Combination:
         if places is None:
             return self.shared.reader.supports
         if id(places) not in self.shared.targets:
-            self.shared.targets[id(places)] = self.shared.reader.at(places)
-        return self.shared.targets[id(places)]
+            self.shared.targets[id(places)] = places, self.shared.reader.at(places)
+        return self.shared.targets[id(places)][1]
 
     def fixed(self, target: Target) -> np.ndarray:
         return target.gauge.read(self.x) if target.places is None else self.fields.at(target.places)
@@ -144,13 +144,16 @@ def _first_best(score: np.ndarray) -> np.ndarray:
     return (score >= top - 4e-16 * np.abs(top)).argmax(axis=1)
 
 
-def _refuse_if_nonlinear(system: System, action: Action) -> None:
+def can_be_superposed(model: Model, action: Action) -> bool:
     """Superposition holds in second order only for loads that leave the axial forces alone."""
-    model = system.model
     changes_N = model.is_frame or any(s.angle for s in model.file.supports)
-    if model.file.analysis.second_order and (changes_N or getattr(model.file.loads[action[1]], "qx", None)):
+    return not (model.file.analysis.second_order and (changes_N or getattr(model.file.loads[action[1]], "qx", None)))
+
+
+def _refuse_if_nonlinear(system: System, action: Action) -> None:
+    if not can_be_superposed(system.model, action):
         message = "this load changes the axial forces, so with `second_order` its envelope cannot be superposed"
-        raise model.case.source.error(action, f"{message}; write its governing positions as combinations")
+        raise system.model.case.source.error(action, f"{message}; write its governing positions as combinations")
 
 
 def _summits(score: np.ndarray, places: Places) -> list[tuple[int, int, int, int]]:
@@ -241,15 +244,25 @@ def _table(combinations: list[_Combination], parts: list[tuple[Places, list[Any]
     return Diagram(places.member[order], places.x[order], columns)
 
 
-def envelope_of(statics: Statics, sets: list[tuple[str | None, dict[Action, float], Equilibrium]]) -> Envelope:
-    """From each combination's name, factors, and solution with every span loaded."""
-    shared = {id(state.system): state.system for _, _, state in sets}
-    readers = {key: _Shared(Reader(system)) for key, system in shared.items()}
-    combinations = [_Combination(*row, statics, readers[id(row[2].system)]) for row in sets]
-    mesh = statics.linear.mesh
-    places = stations(mesh, jagged=not statics.linear.elements.exact and not mesh.is_grid)
-    worst = [combination.worst(combination.target(places)) for combination in combinations]
-    extremes = _extremes(combinations, places, worst)
-    peaks = Places.of(peak_keys(extremes.values()))
-    at_peaks = [combination.worst(combination.target(peaks)) for combination in combinations]
-    return Envelope(extremes, _reactions(combinations), _table(combinations, [(places, worst), (peaks, at_peaks)]))
+class Envelopes:
+    """Makes the envelopes of load sets on one mesh, and shares the work among them."""
+
+    def __init__(self, statics: Statics) -> None:
+        self.statics, mesh = statics, statics.linear.mesh
+        self.places = stations(mesh, jagged=not statics.linear.elements.exact and not mesh.is_grid)
+        self.shared: dict[System, _Shared] = {}
+
+    def _combination(self, name: str | None, factors: dict[Action, float], state: Equilibrium) -> _Combination:
+        if state.system not in self.shared:
+            self.shared[state.system] = _Shared(Reader(state.system))
+        return _Combination(name, factors, state, self.statics, self.shared[state.system])
+
+    def over(self, sets: list[tuple[str | None, dict[Action, float], Equilibrium]]) -> Envelope:
+        """From each combination's name, factors, and solution with every span loaded."""
+        combinations = [self._combination(*row) for row in sets]
+        worst = [combination.worst(combination.target(self.places)) for combination in combinations]
+        extremes = _extremes(combinations, self.places, worst)
+        peaks = Places.of(peak_keys(extremes.values()))
+        at_peaks = [combination.worst(combination.target(peaks)) for combination in combinations]
+        table = _table(combinations, [(self.places, worst), (peaks, at_peaks)])
+        return Envelope(extremes, _reactions(combinations), table)

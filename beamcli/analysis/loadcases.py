@@ -22,6 +22,20 @@ def is_constant(entry: loads.Load | Support) -> bool:
     return entry.time is None and not isinstance(entry, loads.MovingLoad | loads.GroundLoad)
 
 
+def is_roaming(entry: loads.Load | Support) -> bool:
+    """Whether the load may stand in many ways, so that statics gives its envelope: a vehicle or a pattern."""
+    return entry.time is None if isinstance(entry, loads.MovingLoad) else getattr(entry, "pattern", False)
+
+
+def roaming(model: Model, acting: dict[Action, float]) -> list[Action]:
+    return [action for action, factor in acting.items() if factor and is_roaming(entry_of(model, action))]
+
+
+def warn_of_idle_combination(model: Model, analysis: str) -> None:
+    if model.file.analysis.combination is not None:
+        model.warn(("analysis", "combination"), f"has no effect on the {analysis} analysis without `second_order`")
+
+
 def constant(model: Model, acting: dict[Action, float]) -> dict[Action, float]:
     return {action: factor for action, factor in acting.items() if factor and is_constant(entry_of(model, action))}
 

@@ -1,29 +1,33 @@
 """Static analysis: all loads together, each load case, each combination, and their envelope."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from beamcli.analysis import loadcases, refinement, validity
+from beamcli.analysis import loadcases, refinement, textbook, validity
 from beamcli.analysis.equilibrium import Equilibrium, Statics
 from beamcli.analysis.result import Progress, Result, probe_quantities
-from beamcli.case import checks, loads
+from beamcli.case import checks, limits, loads
 from beamcli.case.reader import Case
 from beamcli.fem.elements import ZERO, Elements, SpanLoad
 from beamcli.fem.extremes import Extreme, Peak, find_extremes
-from beamcli.fem.fields import Fields, recover
+from beamcli.fem.fields import Fields
 from beamcli.fem.gauges import Gauge
 from beamcli.fem.loading import Action
 from beamcli.fem.model import Model
 from beamcli.fem.places import Places
 from beamcli.fem.polynomials import POINTS
-from beamcli.fem.stations import Diagram, stations, tabulate
+from beamcli.fem.stations import Diagram, tabulate
 
 if TYPE_CHECKING:
     from beamcli.analysis.envelope import Envelope
+
+SetName = tuple[str, str]
+"""("load case" or "combination", its name)."""
+LoadSets = dict[SetName, dict[Action, float]]
 
 _TOTAL = ("", "")
 
@@ -39,6 +43,10 @@ class State:
     strain_energy: float
     equilibrium_error: float
     tabulate: Callable[[], Diagram] = field(repr=False)
+    envelope: "Envelope | None" = None
+    """Over the positions of its vehicles and the spans that its patterns load, if it has any."""
+    note: str | None = None
+    """How the other values treat those loads."""
 
     @property
     def diagram(self) -> Diagram:
@@ -55,6 +63,12 @@ class StaticResult(Result):
     envelope: "Envelope | None"
     fields: Fields
     """The exact curves of `total`."""
+
+    @property
+    def shown(self) -> State:
+        """What the terminal and the pictures show: `analysis.combination`, else all loads together."""
+        chosen = self.model.file.analysis.combination
+        return self.total if chosen is None else self.combinations[chosen]
 
 
 def _applied(solution: Equilibrium, span: SpanLoad) -> list[tuple[np.ndarray, ...]]:
@@ -137,9 +151,9 @@ def describe(solution: Equilibrium) -> tuple[State, Fields]:
     return State(reactions, reported, extremes, nodes, energy, error, diagram), fields
 
 
-def _load_sets(model: Model) -> dict[tuple[str, str], dict[Action, float]]:
+def _load_sets(model: Model) -> LoadSets:
     everything = loadcases.factors(model, None)
-    sets: dict[tuple[str, str], dict[Action, float]] = {_TOTAL: everything}
+    sets: LoadSets = {_TOTAL: everything}
     sets |= {("load case", name): {} for name in checks.case_names(model.file)}
     for action in everything:
         if (name := loadcases.entry_of(model, action).case) is not None:
@@ -147,50 +161,99 @@ def _load_sets(model: Model) -> dict[tuple[str, str], dict[Action, float]]:
     return sets | {("combination", name): loadcases.factors(model, name) for name in model.file.combinations}
 
 
-def _distance(solution: Equilibrium, exact: Fields) -> float:
-    """How far a textbook solution is from the exact one: in deflection on a grid, else in moment."""
-    name = "uy" if solution.system.mesh.is_grid else "M"
-    fields = recover(solution.system, solution.x, solution.loading.span).only(name)
-    places = stations(fields.mesh, jagged=True)
-    wanted = exact.only(name).at(places)
-    return float(np.abs(fields.at(places) - wanted).max() / (np.abs(wanted).max() or 1.0))
+def _solve(model: Model, sets: LoadSets) -> tuple[Statics, dict[SetName, Equilibrium]]:
+    """Every set of loads, on a mesh that is fine enough for each."""
+    tolerance, exact = model.file.mesh.tolerance, {}
+    if textbook.applies(model):
+        reference = _solve(Model.of(model.case.with_mesh(**textbook.REFERENCE_MESH)), sets)[1]
+        exact = {key: textbook.fields_of(solution) for key, solution in reference.items()}
+
+    def attempt(elements: Elements) -> tuple[tuple[Statics, dict[SetName, Equilibrium]], np.ndarray | None]:
+        statics = Statics(elements)
+        solutions = {
+            (kind, name): statics.solve(
+                loadcases.constant(model, factors), f"{kind} '{name}' is" if kind else "the loads are"
+            )
+            for (kind, name), factors in sets.items()
+        }
+        if model.file.mesh.elements:
+            return (statics, solutions), None
+        needs = [need for solution in solutions.values() if (need := solution.density(tolerance)) is not None]
+        if exact:
+            needs += [textbook.density(solutions[key], fields, tolerance) for key, fields in exact.items()]
+            needs.append(textbook.density_under_roaming_loads(elements, tolerance))
+        return (statics, solutions), np.max(needs, axis=0) if needs else None
+
+    return refinement.refined(model, attempt)
+
+
+def _envelopes(
+    statics: Statics, sets: LoadSets, solutions: dict[SetName, Equilibrium]
+) -> tuple["Envelope | None", dict[SetName, "Envelope"]]:
+    """The envelope over all combinations, and that of each case and combination with a vehicle or a pattern."""
+    model = statics.linear.model
+    roaming = {key: loadcases.roaming(model, factors) for key, factors in sets.items()}
+    if not model.file.combinations and not roaming[_TOTAL]:
+        return None, {}
+    from beamcli.analysis.envelope import Envelopes, can_be_superposed
+
+    envelopes = Envelopes(statics)
+    rows = {key: (key[1] if key[0] == "combination" else None, sets[key], solutions[key]) for key in sets}
+    overall = envelopes.over([row for key, row in rows.items() if key[0] == "combination"] or [rows[_TOTAL]])
+    own = {
+        key: envelopes.over([rows[key]])
+        for key, actions in roaming.items()
+        if key != _TOTAL and actions and all(can_be_superposed(model, action) for action in actions)
+    }
+    return overall, own
+
+
+def _note(model: Model, factors: dict[Action, float]) -> str | None:
+    moves = {isinstance(loadcases.entry_of(model, a), loads.MovingLoad) for a in loadcases.roaming(model, factors)}
+    notes = {True: "without the vehicle", False: "every span loaded"}
+    return ", ".join(notes[kind] for kind in sorted(moves)) or None
+
+
+def _refuse_too_fine_a_mesh(model: Model) -> None:
+    for load in model.file.loads:
+        if isinstance(load, loads.MovingLoad) and load.time is None:
+            count, most = (model.file.mesh.elements or 0) * max(len(load.path), 1), limits.ELEMENTS_UNDER_A_VEHICLE
+            if count > most:
+                message = f"{count:,} elements under a moving load are past its limit of {most:,}; leave them out"
+                raise model.case.source.error(("mesh", "elements"), message)
+
+
+def _warn_of_input(model: Model, sets: LoadSets) -> None:
+    loadcases.warn_left_out(model, "static", keeps_moving=True)
+    if not sets[_TOTAL]:
+        model.warn((), "there are no loads, so every result is zero")
+    if (chosen := model.file.analysis.combination) is not None:
+        message = (
+            f"in statics this picks what the terminal and the pictures show; in the summary read combinations.{chosen}"
+        )
+        model.warn(("analysis", "combination"), message)
+
+
+def _warn_if_soil_pulls(model: Model, states: dict[SetName, State], overall: "Envelope | None") -> None:
+    def pulls(state: State, envelope: "Envelope | None") -> bool:
+        if (envelope or state).extremes["soil_pressure"].min.value >= 0:
+            return False
+        table = envelope.table if envelope else state.diagram
+        least, greatest = (table[f"soil_pressure.{bound}" if envelope else "soil_pressure"] for bound in ("min", "max"))
+        return validity.soil_pulls(model, table.member, least, greatest)
+
+    named = [name for (kind, name), state in states.items() if kind == "combination" and pulls(state, state.envelope)]
+    if named or (not model.file.combinations and pulls(states[_TOTAL], overall)):
+        validity.warn_of_pulling_soil(model, sorted(named))
 
 
 def analyse(case: Case, progress: Progress) -> StaticResult:
-    model, settings = Model.of(case), case.file.mesh
-    loadcases.warn_left_out(model, "static", keeps_moving=True)
+    model = Model.of(case)
     sets = _load_sets(model)
-    if not sets[_TOTAL]:
-        model.warn((), "there are no loads, so every result is zero")
-    exact = None
-    if not settings.elements and (settings.recovery == "interpolated" or settings.element == "finite-difference"):
-        exact = analyse(case.with_mesh(element="cubic", recovery="exact", tolerance=1e-9), progress).fields
-
-    def solve(elements: Elements) -> tuple[tuple[Statics, dict[tuple[str, str], Equilibrium]], np.ndarray | None]:
-        statics = Statics(elements)
-        solutions = {
-            key: statics.solve(
-                loadcases.constant(model, factors), f"{key[0]} '{key[1]}' is" if key[0] else "the loads are"
-            )
-            for key, factors in sets.items()
-        }
-        if settings.elements:
-            return (statics, solutions), None
-        needs = [need for solution in solutions.values() if (need := solution.density(settings.tolerance)) is not None]
-        if exact is not None:
-            needs.append(refinement.finer(elements, _distance(solutions[_TOTAL], exact), settings.tolerance, 2))
-        return (statics, solutions), np.max(needs, axis=0) if needs else None
-
-    statics, solutions = refinement.refined(model, solve)
-    envelope = None
-    if case.file.combinations or any(
-        isinstance(load, loads.MovingLoad) and load.time is None or getattr(load, "pattern", False)
-        for load in case.file.loads
-    ):
-        from beamcli.analysis.envelope import envelope_of
-
-        keys = [key for key in sets if key[0] == "combination"] or [_TOTAL]
-        envelope = envelope_of(statics, [(key[1] or None, sets[key], solutions[key]) for key in keys])
+    _refuse_too_fine_a_mesh(model)
+    _warn_of_input(model, sets)
+    statics, solutions = _solve(model, sets)
+    envelope, own_envelopes = _envelopes(statics, sets, solutions)
     states = {}
     for done, (key, solution) in enumerate(reversed(solutions.items()), 1):
         if solution.system.prestress is not ZERO or model.has["foundation"]:
@@ -198,15 +261,15 @@ def analyse(case: Case, progress: Progress) -> StaticResult:
                 solution.system.elements, "the foundation or axial force", N=solution.system.prestress
             )
         solution.system.release()
-        states[key], fields = describe(solution)
+        state, fields = describe(solution)
+        states[key] = replace(state, envelope=own_envelopes.get(key), note=_note(model, sets[key]))
         progress(done, len(solutions))
     total = states[_TOTAL]
     validity.warn_if_deep(fields, total.strain_energy)
-    validity.warn_if_steep(model, max(abs(state.extremes["rz"].largest.value) for state in states.values()))
+    rotations = [found.extremes["rz"].largest.value for found in (*states.values(), envelope) if found]
+    validity.warn_if_steep(model, max(map(abs, rotations)))
     if model.has["foundation"]:
-        validity.warn_if_lifting(
-            model, total.extremes["soil_pressure"].min.value, total.extremes["soil_pressure"].max.value
-        )
+        _warn_if_soil_pulls(model, states, envelope)
     cases, combinations = (
         {key[1]: states[key] for key in sets if key[0] == kind} for kind in ("load case", "combination")
     )

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from beamcli.case import profiles
+from beamcli.case import profiles, words
 from beamcli.case.properties import Stretch
 from beamcli.fem.fields import Fields
 from beamcli.fem.model import Model
 
 _SHEAR_SHARE = 0.05
+_NOTABLE_PULL = 0.1  # of the greatest pressure; the ripples far from a load on a long beam stay below it
 _STEEP = 0.15  # radians; linear theory overstates a cantilever's deflection by about 0.5% here, and ever faster
 
 
@@ -45,6 +46,12 @@ def warn_if_steep(model: Model, rotation: float) -> None:
         model.warn((), f"the deflections are too large for linear theory: the slope reaches {rotation:.3g} rad")
 
 
-def warn_if_lifting(model: Model, least: float, most: float) -> None:
-    if least < -0.1 * abs(most) and least < 0:
-        model.warn((), "the foundation pulls in places (negative soil pressure); real soil would let go there")
+def soil_pulls(model: Model, member: np.ndarray, least: np.ndarray, greatest: np.ndarray) -> bool:
+    """From the soil pressure's bounds at places on these members. An upright member has soil on both sides."""
+    lying = ~model.is_upright[member]
+    return bool(least[..., lying].min(initial=0) < -_NOTABLE_PULL * greatest[..., lying].max(initial=0))
+
+
+def warn_of_pulling_soil(model: Model, combinations: list[str]) -> None:
+    where = f" under {words.listing(combinations, 6)}" if combinations else ""
+    model.warn((), f"the foundation pulls in places (negative soil pressure){where}; real soil would let go there")

@@ -112,19 +112,42 @@ class _Writer:
         ]
         return table("Envelope: what governs", ["", "value", self.labels.heading("x", "at x"), "under", "with"], rows)
 
+    def state(self, state: Summary, caption: str | None) -> Iterator[Table | str]:
+        """The tables of one set of loads."""
+        words = ", ".join(filter(None, [caption, state.get("note")]))
+        suffix = f" ({words})" if words else ""
+        yield self.reactions("Reactions" + suffix, self.supports(), state["reactions"])
+        yield self.extremes("Extremes" + suffix, state["extremes"])
+        shown = [n for n, e in state["extremes"].items() if any(self.number(n, p["value"]) != "0" for p in e.values())]
+        probes = list(state["probes"].items())[:6]
+        rows = ([self.labels.heading(n), *(self.number(n, values.get(n)) for _, values in probes)] for n in shown)
+        yield table("Probes" + suffix, ["", *(name for name, _ in probes)], rows if probes else [])
+
+    def combinations(self) -> Table:
+        """The range of each combination's forces and deflection, over its own envelope if it has one."""
+        names = [name for name in ("N", "V", "M", "uy") if self.sizes.get(name)]
+        rows = (
+            [name]
+            + [
+                " to ".join(
+                    self.number(n, peak["value"]) for peak in state.get("envelope", state)["extremes"][n].values()
+                )
+                for n in names
+            ]
+            for name, state in self.summary.get("combinations", {}).items()
+        )
+        return table("Combinations", ["", *map(self.labels.heading, names)], rows)
+
     def static(self) -> Iterator[Table | str]:
-        s = self.summary
-        if s["strain_energy"] or "envelope" not in s:
-            suffix = " (all loads at factor 1)" * ("envelope" in s or "cases" in s)
-            yield self.reactions("Reactions" + suffix, self.supports(), s["reactions"])
-            yield self.extremes("Extremes" + suffix, s["extremes"])
-            shown = [n for n, e in s["extremes"].items() if any(self.number(n, p["value"]) != "0" for p in e.values())]
-            probes = list(s["probes"].items())[:6]
-            rows = ([self.labels.heading(n), *(self.number(n, values.get(n)) for _, values in probes)] for n in shown)
-            yield table("Probes", ["", *(name for name, _ in probes)], rows if probes else [])
+        chosen = self.file.analysis.combination
+        s = self.summary if chosen is None else self.summary["combinations"][chosen]
         if "envelope" in s:
             yield self.governing(s["envelope"]["extremes"])
             yield self.reactions("Envelope of reactions", self.supports(), s["envelope"]["reactions"])
+        if chosen is None:
+            yield self.combinations()
+        if s["strain_energy"] or "envelope" not in s:
+            yield from self.state(s, chosen or ("all loads at factor 1" if "cases" in s else None))
         energy = self.labels.value("energy", s["strain_energy"], 5)
         yield f"Strain energy {energy}. Equilibrium error {number(s['equilibrium_error'], 1)}."
 

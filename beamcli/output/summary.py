@@ -16,6 +16,7 @@ from beamcli.fem.model import Model
 if TYPE_CHECKING:
     from beamcli.analysis.buckling import BucklingResult
     from beamcli.analysis.check import CheckResult
+    from beamcli.analysis.envelope import Envelope
     from beamcli.analysis.harmonic import HarmonicResult
     from beamcli.analysis.influence import InfluenceResult
     from beamcli.analysis.modal import ModalResult
@@ -55,7 +56,16 @@ def _state(model: Model, state: "State") -> Summary:
     if model.is_frame:
         rows = zip(model.node_names, state.nodes.tolist())
         found["nodes"] = {name: {"ux": ux, "uy": uy, "rz": _number(rz)} for name, (ux, uy, rz) in rows}
+    if state.note:
+        found["note"] = state.note
+    if state.envelope:
+        found["envelope"] = _envelope(model, state.envelope)
     return found
+
+
+def _envelope(model: Model, envelope: "Envelope") -> Summary:
+    reactions = [_extremes(model, support) for support in envelope.reactions]
+    return {"extremes": _extremes(model, envelope.extremes), "reactions": reactions}
 
 
 def _static(result: "StaticResult") -> Summary:
@@ -64,8 +74,7 @@ def _static(result: "StaticResult") -> Summary:
         if states:
             found[group] = {name: _state(model, state) for name, state in states.items()}
     if result.envelope:
-        reactions = [_extremes(model, support) for support in result.envelope.reactions]
-        found["envelope"] = {"extremes": _extremes(model, result.envelope.extremes), "reactions": reactions}
+        found["envelope"] = _envelope(model, result.envelope)
     return found
 
 

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from beamcli.analysis.result import Result
+from beamcli.fem.fields import quantities
+from beamcli.fem.gauges import COMPONENTS
 from beamcli.fem.model import Model
 from beamcli.fem.stations import Diagram
 
@@ -79,21 +81,64 @@ def _reactions(model: Model, state: "State") -> dict[str, Any]:
 
 
 def _stacked(key: str, tables: Mapping[str, Mapping[str, Any]]) -> Iterator[bytes]:
-    """Tables of the same columns one under the other, each with its name in front."""
+    """Tables one under the other, each with its name in front. A column that a table lacks is blank there."""
+    columns = dict.fromkeys(column for table in sorted(tables.values(), key=len, reverse=True) for column in table)
     for i, (name, table) in enumerate(tables.items()):
-        chunks = csv({key: [name] * len(table["x"]), **table})
+        count = len(table["x"])
+        chunks = csv({key: [name] * count} | {column: table.get(column, [None] * count) for column in columns})
         yield from list(chunks)[i > 0 :]
+
+
+def _noted(state: "State", table: Mapping[str, Any]) -> dict[str, Any]:
+    return {**table, "note": [state.note] * len(table["x"])} if state.note else {**table}
+
+
+def _bounds_along(model: Model, state: "State") -> dict[str, np.ndarray]:
+    """The state's own envelope; without a vehicle or a pattern, both bounds are its diagram."""
+    if state.envelope:
+        columns = _along(model, state.envelope.table)
+        return {name: column for name, column in columns.items() if not name.endswith(".combination")}
+    diagram = state.diagram
+    names = [name for name in diagram.values if name in quantities(model)]
+    bounds = {f"{name}.{side}": diagram[name] for name in names for side in ("min", "max")}
+    return _along(model, Diagram(diagram.member, diagram.x, bounds))
+
+
+def _reaction_bounds(state: "State") -> dict[str, Any]:
+    bounds = {}
+    for name, column in zip(COMPONENTS, state.reactions.T):
+        for side in ("min", "max"):
+            own = state.envelope and [getattr(support[name], side).value for support in state.envelope.reactions]
+            bounds[f"{name}.{side}"] = own or column
+    return bounds
+
+
+def _of_each(key: str, model: Model, states: Mapping[str, "State"]) -> dict[str, Iterator[bytes]]:
+    """The tables of the load cases or of the combinations."""
+    roaming = any(state.envelope for state in states.values())
+    tables = {
+        "diagrams": {name: _noted(state, _along(model, state.diagram)) for name, state in states.items()},
+        "reactions": {
+            name: _noted(state, _reactions(model, state) | (_reaction_bounds(state) if roaming else {}))
+            for name, state in states.items()
+        },
+    }
+    if roaming:
+        tables["envelopes"] = {name: _bounds_along(model, state) for name, state in states.items()}
+    return {f"{key}_{what}.csv": _stacked(key, parts) for what, parts in tables.items()}
 
 
 def _static(result: "StaticResult") -> dict[str, Iterator[bytes]]:
     model, total = result.model, result.total
-    files = {"diagrams.csv": csv(_along(model, total.diagram)), "reactions.csv": csv(_reactions(model, total))}
+    files = {
+        "diagrams.csv": csv(_noted(total, _along(model, total.diagram))),
+        "reactions.csv": csv(_noted(total, _reactions(model, total))),
+    }
     if model.is_frame:
         files["nodes.csv"] = csv({"node": model.node_names, **dict(zip(("ux", "uy", "rz"), total.nodes.T))})
     for key, states in (("case", result.cases), ("combination", result.combinations)):
         if states:
-            files[f"{key}_diagrams.csv"] = _stacked(key, {n: _along(model, s.diagram) for n, s in states.items()})
-            files[f"{key}_reactions.csv"] = _stacked(key, {n: _reactions(model, s) for n, s in states.items()})
+            files |= _of_each(key, model, states)
     if result.envelope:
         files["envelope.csv"] = csv(_along(model, result.envelope.table))
     return files

@@ -10,8 +10,10 @@ from beamcli.output.plots.sheet import styled
 def _static(result: Any, animate: bool) -> dict[str, bytes]:
     draw = frames if result.model.is_frame else diagrams
     found = {"diagrams.png": draw.static(result)}
-    if result.envelope:
-        found["envelope.png"] = draw.envelope(result.model, result.envelope.table, result.envelope.extremes, "envelope")
+    chosen = result.model.file.analysis.combination
+    if envelope := result.shown.envelope or result.envelope:
+        what = f"envelope of {chosen}" if result.shown.envelope else "envelope"
+        found["envelope.png"] = draw.envelope(result.model, envelope.table, envelope.extremes, what)
     return found
 
 

@@ -77,17 +77,23 @@ def _exact(model: Model) -> Diagram | None:
     try:
         return analyse(
             model.case.with_mesh(recovery="exact", element="cubic", elements=None), no_progress
-        ).total.diagram
+        ).shown.diagram
     except NoAnswerError:  # a coarse mesh may stand under a load that buckles the true beam
         return None
 
 
+def caption(result: StaticResult) -> str:
+    settings = result.model.file.analysis
+    loads = settings.combination or ("all loads at factor 1" if result.cases else None)
+    return ", ".join(
+        filter(None, ["second-order static" if settings.second_order else "static", loads, result.shown.note])
+    )
+
+
 def static(result: StaticResult) -> bytes:
-    model, state = result.model, result.total
+    model, state = result.model, result.shown
     rows, size, x = _rows(model, state.extremes), sizes(model, state.extremes), state.diagram.x
-    what = "second-order static" if model.file.analysis.second_order else "static"
-    what += ", all loads at factor 1" * bool(result.cases or result.envelope)
-    sheet, (top, *panels) = Sheet.of_rows(title_of(model, what), [140] + [92] * len(rows))
+    sheet, (top, *panels) = Sheet.of_rows(title_of(model, caption(result)), [140] + [92] * len(rows))
     sketch = beam_sketch(top, model, 62)
     Arrows(sketch).applied().reactions(state.reactions).draw()
     sketch.probes()

@@ -11,7 +11,7 @@ from beamcli.fem.model import Model
 from beamcli.fem.stations import Diagram
 from beamcli.output.labels import number
 from beamcli.output.plots.arrows import Arrows
-from beamcli.output.plots.diagrams import sizes
+from beamcli.output.plots.diagrams import caption, sizes
 from beamcli.output.plots.sheet import BLUE, COLOURS, FAINT, GREY, RED, Panel, Sheet, labels_of, title_of
 from beamcli.output.plots.sketch import FEW, Sketch, broken, fit_frame, structure
 
@@ -138,11 +138,9 @@ def _on_members(panel: Panel, model: Model, name: str, table: Diagram, rows: Seq
 
 
 def static(result: "StaticResult") -> bytes:
-    model, state, labels = result.model, result.total, labels_of(result.model)
+    model, state, labels = result.model, result.shown, labels_of(result.model)
     forces = [name for name in ("N", "V", "M") if sizes(model, state.extremes)[name]]
-    what = "second-order static" if model.file.analysis.second_order else "static"
-    what += ", all loads at factor 1" * bool(result.cases or result.envelope)
-    sheet, (first, second, third, *others) = grid(model, title_of(model, what), 3 + len(forces), 62)
+    sheet, (first, second, third, *others) = grid(model, title_of(model, caption(result)), 3 + len(forces), 62)
     sketch = structure(first, model)
     Arrows(sketch).applied().draw()
     sketch.names()
