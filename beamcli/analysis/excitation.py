@@ -6,22 +6,26 @@ temperature), so y meets fixed supports and feels only forces: the loads, and th
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
 from beamcli.analysis import loadcases
+from beamcli.analysis.equilibrium import Equilibrium
 from beamcli.case import loads
 from beamcli.case.formula import Formula
 from beamcli.case.records import Table
 from beamcli.case.structure import Support
 from beamcli.fem.crossing import PointForces, Vehicle
-from beamcli.fem.elements import SpanLoad
+from beamcli.fem.elements import ZERO, SpanLoad
 from beamcli.fem.loading import Action, Factors, Loader, Loading
 from beamcli.fem.model import Model
 from beamcli.fem.places import Places
 from beamcli.fem.system import System
 
 History = Callable[[np.ndarray], np.ndarray]
+
+_MOST_NAMED = 5  # loads in warnings of one kind
 
 
 def history_of(model: Model, action: Action) -> History:
@@ -67,6 +71,31 @@ def pattern_of(
 
 def ground_vector(system: System, acceleration: np.ndarray) -> np.ndarray:
     return acceleration[0] * system.dofs.translation(0) + acceleration[1] * system.dofs.translation(1)
+
+
+def _has_axial_force(system: System, action: Action) -> bool:
+    entry = loadcases.entry_of(system.model, action)
+    if isinstance(entry, loads.MovingLoad):
+        path = Vehicle(system.model, entry).path
+        columns, values = PointForces(system.elements).nodal(path.places(path.starts + path.lengths / 3), 1.0)
+        loading = Loading(np.bincount(columns.ravel(), values.ravel(), system.dofs.count), SpanLoad())
+        x = system.solve(loading.nodal)
+    else:
+        pattern = pattern_of(system, {action: 1.0})
+        loading, x = Loading(pattern.force, pattern.span), system.solve(pattern.force) + pattern.offset
+    return Equilibrium(system, loading, x).axial_force is not ZERO
+
+
+def warn_of_varying_axial_forces(system: System, acting: dict[Action, float]) -> None:
+    """The geometric stiffness is that of the constant loads, so a pulsing axial load cannot cause a resonance."""
+    model = system.model
+    if not model.file.analysis.second_order or not model.axial:
+        return
+    varying = [a for a, factor in acting.items() if factor and not loadcases.is_constant(loadcases.entry_of(model, a))]
+    axial = (action for action in varying if len(system.rigid_motions) or _has_axial_force(system, action))
+    for action in islice(axial, _MOST_NAMED):
+        message = "varies in time, so `second_order` leaves out its axial forces; it takes those of the constant loads"
+        model.warn(action, message)
 
 
 class Excitation:

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from beamcli.analysis import loadcases, refinement, vibration
 from beamcli.analysis.equilibrium import Statics
-from beamcli.analysis.excitation import Excitation, pattern_of
+from beamcli.analysis.excitation import Excitation, pattern_of, warn_of_varying_axial_forces
 from beamcli.analysis.readings import Motion, Reactions, Readings
 from beamcli.analysis.result import Progress, Result, probe_quantities
 from beamcli.analysis.vibration import Modes, Rayleigh
@@ -144,6 +144,7 @@ def analyse(case: Case, progress: Progress) -> HarmonicResult:
     frequencies = _frequencies(model, modes, rayleigh)
     refinement.warn_if_coarse(system.elements, "the highest frequency", TURN * frequencies.max(), system.prestress)
     modes.warn_if_deep()
+    warn_of_varying_axial_forces(system, amplitudes)
     excitation = Excitation(system, [pattern_of(system, amplitudes)], [])
     respond, places = _Response(excitation, rayleigh), model.probes
     natural = modes.flexible / TURN

@@ -74,6 +74,8 @@ def analyse(case: Case, progress: Progress) -> InfluenceResult:
     second_order, tolerance = case.file.analysis.second_order, case.file.mesh.tolerance
     model = Model.of(case, loaded=second_order)
     prestress = loadcases.steady(model, "influence") if second_order else {}
+    if not second_order:
+        loadcases.warn_of_idle_combination(model, "influence")
 
     def solve(elements: Elements) -> tuple[System, np.ndarray]:
         system, needed = Statics(elements).prestressed(prestress, tolerance)

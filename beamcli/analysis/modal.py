@@ -9,13 +9,16 @@ from beamcli.analysis.equilibrium import Statics
 from beamcli.analysis.result import Progress, Result
 from beamcli.analysis.shapes import tabulate_shapes
 from beamcli.analysis.vibration import Modes
+from beamcli.case import loads
 from beamcli.case.reader import Case
 from beamcli.fem.elements import ZERO, Elements
-from beamcli.fem.loading import Factors
+from beamcli.fem.loading import Factors, Loader, actions
 from beamcli.fem.model import Model
 from beamcli.fem.stations import Diagram
+from beamcli.fem.system import System
 
 DEFAULT_MODES = 5
+_OUTWEIGHS = 1.1  # a load that is the weight of the given mass, rounded, stays below this
 
 
 @dataclass(frozen=True)
@@ -80,12 +83,34 @@ def _errors(modes: Modes, own: np.ndarray, prestress: Factors) -> np.ndarray:
     return np.abs(modes.omega - omega) / np.where(omega > 0, omega, 1) + 2 * its_own[: len(omega)] + floor
 
 
+def _warn_if_loads_outweigh_mass(system: System) -> None:
+    """Loads are not mass, so the weight of a floor that is given as a load does not lower the frequencies."""
+    model = system.model
+    entries = dict(actions(model.file))
+    weights = {
+        action: 1.0
+        for action, entry in entries.items()
+        if isinstance(entry, loads.PointLoad | loads.DistributedLoad) and entry.time is None
+    }
+    given_g = (entry.g for entry in entries.values() if isinstance(entry, loads.SelfWeight) and entry.g)
+    own_weight = system.total_mass * next(given_g, model.gravity)
+    if not weights or not own_weight > 0:  # without units or a given g, a weight cannot be compared with a mass
+        return
+    load = -Loader(system.elements)(weights).rhs(system.elements) @ system.dofs.translation(1)
+    if load > _OUTWEIGHS * own_weight:
+        message = f"weigh {load / own_weight:.3g} times as much as the mass, but are not mass themselves"
+        model.warn(("loads",), f"{message}; if they move with the structure, add them to `mass_per_length` or `masses`")
+
+
 def analyse(case: Case, progress: Progress) -> ModalResult:
     settings = case.file.analysis
     model, count = Model.of(case, loaded=settings.second_order), settings.modes or DEFAULT_MODES
     vibration.require_mass(model)
     prestress = loadcases.steady(model, "modal") if settings.second_order else {}
+    if not settings.second_order:
+        loadcases.warn_of_idle_combination(model, "modal")
     modes, own = _solve(model, count, prestress)
+    _warn_if_loads_outweigh_mass(modes.system)
     system, found = modes.system, min(count, len(modes.omega))
     if not found:
         message = "all the mass is held by supports, so there are no modes; give more elements or free a mass"

@@ -33,7 +33,19 @@ class Modes:
             validity.warn_if_deep(self.fields(-len(self.flexible), "V"), self.flexible[0] ** 2 / 2)
 
 
+def _warn_of_supports_along_x(model: Model) -> None:
+    """A beam's mass moves across it only."""
+    for i, support in enumerate(() if model.is_frame else model.file.supports):
+        if support.angle:
+            message = "makes the beam move along x, where a beam has no inertia; write a frame to include it"
+            model.warn(("supports", i, "angle"), message)
+        elif support.kx and not model.axial:
+            model.warn(("supports", i, "kx"), "has no effect, because a beam vibrates in bending only; write a frame")
+
+
 def require_mass(model: Model) -> None:
+    """Refuse a model without mass, and say what of the mass is left out."""
+    _warn_of_supports_along_x(model)
     if not model.has["mass"] and not any(mass.mass or mass.rotary_inertia for mass in model.file.masses):
         message = "nothing has mass, so nothing vibrates: give a density with a section, mass_per_length, or masses"
         raise model.case.source.error(("frame" if model.is_frame else "beam",), message)

@@ -7,6 +7,7 @@ import numpy as np
 
 from beamcli.analysis import loadcases, refinement, validity, vibration
 from beamcli.analysis.equilibrium import Statics
+from beamcli.analysis.excitation import warn_of_varying_axial_forces
 from beamcli.analysis.newmark.direct import Direct, largest_stable_step
 from beamcli.analysis.newmark.recorder import ENERGIES, Log, Movie, Survey, extreme_in_time, static_crossing
 from beamcli.analysis.newmark.start import Start, start_of
@@ -215,6 +216,7 @@ def analyse(case: Case, progress: Progress) -> NewmarkResult:
     schedule = Schedule(model, acting)
     modes = _modes(model, acting, schedule)
     modes.warn_if_deep()
+    warn_of_varying_axial_forces(modes.system, acting)
     start = start_of(modes, acting)
     period = _period(modes, start)
     integrator, rayleigh, ratios = _integrator(start, modes)
