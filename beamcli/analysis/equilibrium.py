@@ -13,7 +13,7 @@ from beamcli.fem.loading import Factors, Loader, Loading
 from beamcli.fem.stiff_parts import solve_static
 from beamcli.fem.system import System
 
-_SMALLER_RESULTS = 10  # a result this many times below the largest of its kind should still meet the tolerance
+_SMALLER_RESULTS = 100  # a result this many times below the largest of its kind should still meet the tolerance
 
 
 @dataclass(frozen=True)
