@@ -47,22 +47,26 @@ class Equilibrium:
             return None
         tolerance *= (1 - 1 / self.critical) / 4
         needed = refinement.density(system.elements, tolerance, N=system.prestress)
-        if system.prestress is ZERO or not self.loading.span.bends or system.mesh.is_grid:
+        span = self.loading.span
+        if not (span.bends or span.curvature is not ZERO) or system.mesh.is_grid or not system.elements.exact:
             return needed
         missed = _SMALLER_RESULTS * self._missed_moments()
         return np.maximum(needed, refinement.finer(system.elements, missed, tolerance, 4))
 
     def _missed_moments(self) -> np.ndarray:
-        """The largest N·w in each element that its shape functions miss, as a share of the largest moment.
+        """In each element, the moment that its shape functions miss, as a share of the largest moment.
 
-        They miss w of the clamped element under its span load. That error is of first order in N, so for a small axial
-        force it exceeds the bound from the wavenumber, which is of second order.
+        They miss the sag of the clamped element under its own loads, on which the axial force and the soil act. For a
+        small axial force, or a load that ends inside an element, that error exceeds the bound from the wavenumber.
         """
-        elements, span = self.system.elements, self.loading.span
-        mesh, clamped, rest = elements.mesh, elements.clamp(span), np.zeros(elements.mesh.count)
-        sag = elements.displace(clamped, (rest, rest, rest), SpanLoad(), True).w
-        largest = np.abs(elements.homogeneous(*self.x[elements.dofs.forces]).M + clamped.M).max()
-        return mesh.over_elements(np.abs(self.system.prestress * sag).max(axis=0), np.maximum) / (largest or np.inf)
+        system, elements, mesh = self.system, self.system.elements, self.system.mesh
+        local, k = system.dofs.gather(self.x), mesh.properties["foundation"]
+        forces, motion = elements.recover(local, self.loading.span.plus(system.reacting(local)))
+        sag = np.abs(motion.w - elements.interpolate(elements.shapes.w, local[system.dofs.bend]))
+        reach = 1 / np.maximum((k * mesh.properties["bending"]) ** 0.25, 1 / system.model.size)  # of a force on soil
+        missed = sag * (np.abs(system.prestress) + k * mesh.spread(mesh.h) * reach)
+        pressing = np.abs(motion.w * k * reach**2).max() / _SMALLER_RESULTS  # if the soil carries all without bending
+        return mesh.over_elements(missed.max(axis=0), np.maximum) / (max(np.abs(forces.M).max(), pressing) or np.inf)
 
 
 def buckling_factors(system: System, N: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
