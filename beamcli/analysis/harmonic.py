@@ -12,7 +12,7 @@ from beamcli.analysis.excitation import Excitation, pattern_of, warn_of_varying_
 from beamcli.analysis.readings import Motion, Reactions, Readings
 from beamcli.analysis.result import Progress, Result, probe_quantities
 from beamcli.analysis.vibration import Modes, Rayleigh
-from beamcli.case import limits, loads
+from beamcli.case import limits, loads, words
 from beamcli.case.reader import Case
 from beamcli.case.settings import FrequencyRange
 from beamcli.errors import NoAnswerError
@@ -24,6 +24,11 @@ from beamcli.fem.stations import stations
 
 TURN = 2 * np.pi
 _BESIDE = 1e-4  # an undamped resonance is sampled this far, relatively, to each side
+_TOWARDS_A_POLE = np.array([-100, -10, -1, 1, 10, 100])  # in those distances
+_ACROSS_A_PEAK = np.array([-3, -1.5, -0.7, 0, 0.7, 1.5, 3])  # in damping ratios, which are a peak's half width
+_NARROWEST_PEAK = 0.002  # the ratio taken for a mode that only dashpots damp
+_SAME_FREQUENCY = 1e-7  # closer than the mesh tells apart
+_NO_DAMPING = 1e-9  # a ratio this small is the rounding of a mode's node at a dashpot
 
 
 @dataclass(frozen=True)
@@ -87,16 +92,28 @@ def _modes(model: Model, prestress: dict[Action, float], highest: float | None) 
             modes = vibration.lowest_modes(system, count)
         omega = max(TURN * highest if highest else 1.2 * modes.omega.max(initial=0), modes.flexible[:2].max(initial=0))
         share = 1 if elements.lumped else 1 / 30
+        if not elements.exact:
+            needed = np.maximum(needed, refinement.density_for_interpolation(elements, tolerance, omega))
         return modes, np.maximum(needed, refinement.density(elements, tolerance * share, omega, system.prestress))
 
     return refinement.refined(model, solve, at_least=14)
 
 
+def _undamped(modes: Modes, rayleigh: Rayleigh) -> np.ndarray:
+    """The natural frequencies that nothing damps. Of equal ones, a mixture of the modes may miss every dashpot."""
+    omega, vectors = modes.flexible, modes.vectors[modes.omega > 0]
+    ratios = rayleigh.ratios(omega)
+    for cluster in np.split(np.arange(len(omega)), np.flatnonzero(np.diff(omega) > _SAME_FREQUENCY * omega[1:]) + 1):
+        coupling = (vectors[cluster] * modes.system.dashpots) @ vectors[cluster].T
+        ratios[cluster] += np.linalg.eigvalsh(coupling)[:1] / (2 * omega[cluster])
+    return omega[ratios < _NO_DAMPING] / TURN
+
+
 def _frequencies(model: Model, modes: Modes, rayleigh: Rayleigh) -> np.ndarray:
-    given, natural = model.file.analysis.frequencies, modes.flexible / TURN
-    damped = bool(rayleigh.mass or rayleigh.stiffness or modes.system.dashpots.any())
+    """The given list; or even steps over the range, and closer ones around each resonance."""
+    given, natural, unbounded = model.file.analysis.frequencies, modes.flexible / TURN, _undamped(modes, rayleigh)
     if isinstance(given, tuple):
-        if not damped and (np.abs(np.divide.outer(given, natural) - 1) < 1e-7).any():
+        if (np.abs(np.divide.outer(given, unbounded) - 1) < _SAME_FREQUENCY).any():
             raise NoAnswerError("one of the 'frequencies' is a natural one, where the undamped response has no bound")
         return np.array(given)
     if given is None and not len(natural):
@@ -105,17 +122,19 @@ def _frequencies(model: Model, modes: Modes, rayleigh: Rayleigh) -> np.ndarray:
     even = np.linspace(start, end, count)
     if given is None and len(natural) < len(modes.omega):
         even = even[1:]  # a free structure has no static response
-    natural = natural[(natural >= start) & (natural <= end)]
-    if damped:
-        widths = np.maximum(rayleigh.ratios(TURN * natural), 0.002)[:, None] * [-3, -1.5, -0.7, 0, 0.7, 1.5, 3]
-    else:
-        widths = np.array([-100, -10, -1, 1, 10, 100]) * _BESIDE
-        even = even[(np.abs(np.divide.outer(even, natural) - 1) > _BESIDE).all(axis=1)]
-        if len(natural):
-            message = f"without damping the resonances have no bound; they are sampled {_BESIDE:.2%} to each side"
-            model.warn(("damping",), message)
-    near = (natural[:, None] * (1 + widths)).ravel()
-    return np.unique(np.concatenate([even, near[(near > start) & (near < end)]]))
+    natural, unbounded = (found[(found >= start) & (found <= end)] for found in (natural, unbounded))
+    damped = np.setdiff1d(natural, unbounded)
+    widths = np.maximum(rayleigh.ratios(TURN * damped), _NARROWEST_PEAK)[:, None] * _ACROSS_A_PEAK
+    near = np.append(damped[:, None] * (1 + widths), np.outer(unbounded, 1 + _BESIDE * _TOWARDS_A_POLE))
+    samples = np.unique(np.concatenate([even, near[(near > start) & (near < end)]]))
+    if len(unbounded):
+        which = "without damping the resonances have"
+        if len(damped):
+            which = (
+                f"no dashpot moves in the modes at {words.listing((f'{f:.5g}' for f in unbounded), 5)} Hz, so they have"
+            )
+        model.warn(("damping",), f"{which} no bound; they are sampled {_BESIDE:.2%} to each side")
+    return samples[(np.abs(np.divide.outer(samples, unbounded) - 1) > _BESIDE / 2).all(axis=1)]
 
 
 def _summit(height: Callable[..., float], a: float, b: float) -> float:
@@ -143,7 +162,7 @@ def analyse(case: Case, progress: Progress) -> HarmonicResult:
     system, rayleigh = modes.system, vibration.rayleigh(modes)
     frequencies = _frequencies(model, modes, rayleigh)
     refinement.warn_if_coarse(system.elements, "the highest frequency", TURN * frequencies.max(), system.prestress)
-    modes.warn_if_deep()
+    modes.warn_of_theory()
     warn_of_varying_axial_forces(system, amplitudes)
     excitation = Excitation(system, [pattern_of(system, amplitudes)], [])
     respond, places = _Response(excitation, rayleigh), model.probes
@@ -169,7 +188,9 @@ def analyse(case: Case, progress: Progress) -> HarmonicResult:
     if not isinstance(given, tuple) and (rayleigh != Rayleigh() or system.dashpots.any()):
         sizes = np.abs([sample(f) for f in frequencies]).reshape(len(frequencies), -1)
         tops = np.nan_to_num(sizes).argmax(axis=0)
-        brackets = {(i, column // len(places.x)): column for column, i in enumerate(tops) if 0 < i < len(sizes) - 1}
+        poles = frequencies.searchsorted(_undamped(modes, rayleigh))
+        inner = set(range(1, len(sizes) - 1)) - {*poles, *(poles - 1)}
+        brackets = {(i, column // len(places.x)): column for column, i in enumerate(tops) if i in inner}
         peaks = [
             _summit(lambda f, column=column: abs(sample(f).flat[column]), frequencies[i - 1], frequencies[i + 1])
             for (i, _), column in list(brackets.items())[:12]

@@ -16,6 +16,7 @@ from beamcli.fem.system import elements_of
 T = TypeVar("T")
 
 MOST_ELEMENTS = 400_000
+_FINEST_INTERPOLATION = 5e-3  # each of hundreds of frequencies is solved on that mesh
 
 
 class TooCoarse(Exception):
@@ -58,6 +59,17 @@ def density(elements: Elements, tolerance: float, omega: float = 0.0, N: np.ndar
     return np.max([k / (_CONSTANT[power] * tolerance) ** (1 / power) for k, power in waves], axis=0)
 
 
+def density_for_interpolation(elements: Elements, tolerance: float, omega: float) -> np.ndarray:
+    """Without exact recovery the shear is constant in an element, and so off by k·h/2, with k at least π over a span.
+
+    As in statics, that must meet the square root of the tolerance.
+    """
+    model = elements.mesh.model
+    spans = max(len(model.lengths), len(model.file.supports) - 1)
+    k = np.maximum(_waves(elements, omega, ZERO)[0][0], np.pi * spans / model.lengths.sum())
+    return k / 2 / max(tolerance**0.5, _FINEST_INTERPOLATION)
+
+
 def error_bound(elements: Elements, omega: float = 0.0, N: np.ndarray = ZERO) -> float:
     """What `density` would promise for this mesh."""
     waves = _waves(elements, omega, N)
@@ -93,6 +105,14 @@ def warn_if_coarse(elements: Elements, cause: str, omega: float = 0.0, N: np.nda
     if model.file.mesh.elements and not elements.mesh.is_grid and (bound := error_bound(elements, omega, N)) > 3e-3:
         size = f"up to about {bound:.0e}" if bound < 0.3 else "large"
         model.warn(("mesh", "elements"), f"is coarse for {cause}: the relative error may be {size}; leave it out")
+
+
+def divisions_for(mesh: Mesh, needed: np.ndarray) -> np.ndarray:
+    """The elements on each of the model's parts that give the density `needed` around each element of a mesh."""
+    _, member, start, end = parts(mesh.model)
+    cell = mesh.locate(Places(member, start, np.zeros(len(member), bool)))[0]
+    wanted = np.maximum.reduceat(needed, mesh.element[cell]) * (end - start)
+    return np.maximum(np.ceil(np.round(wanted, 6)), 1).astype(int)
 
 
 def refined(model: Model, solve: Callable[[Elements], tuple[T, np.ndarray | None]], at_least: int = 0) -> T:
