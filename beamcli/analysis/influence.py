@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from beamcli.analysis import loadcases, refinement
+from beamcli.analysis import loadcases, refinement, validity
 from beamcli.analysis.equilibrium import Statics
 from beamcli.analysis.result import Progress, Result, probe_quantities
 from beamcli.case import loads
@@ -85,6 +85,7 @@ def analyse(case: Case, progress: Progress) -> InfluenceResult:
     system = refinement.refined(model, solve, at_least=min(int(tolerance**-0.5), 5000) * textbook)
     refinement.warn_if_coarse(system.elements, "the foundation or axial force", N=system.prestress)
     system.solve  # noqa: B018  (refuses a mechanism even where no line asks for a solution)
+    validity.warn_of_stiff_loops(system)
     names, curves = quantities(model), dict[tuple[str, str], np.ndarray]()
     if case.file.probes:
         lines = _probe_lines(system)

@@ -125,7 +125,7 @@ def analyse(case: Case, progress: Progress) -> ModalResult:
     shifts = np.array([system.dofs.translation(axis) for axis in (0, 1)])
     fractions = (modes.vectors[:found] @ (system.M @ shifts.T)) ** 2 / (system.total_mass or np.inf)
     ratios = vibration.rayleigh(modes).ratios(modes.omega[:found]) if case.file.damping else None
-    modes.warn_if_deep()
+    modes.warn_of_theory()
     shapes = tabulate_shapes(map(modes.fields, range(found)), found)
     return ModalResult(
         model, system.mesh.count, modes.omega[:found], fractions, errors, ratios, system.total_mass, shapes

@@ -197,6 +197,8 @@ def _envelopes(
         return None, {}
     from beamcli.analysis.envelope import Envelopes, can_be_superposed
 
+    if roaming[_TOTAL]:
+        validity.warn_of_stiff_loops(statics.linear)
     envelopes = Envelopes(statics)
     rows = {key: (key[1] if key[0] == "combination" else None, sets[key], solutions[key]) for key in sets}
     overall = envelopes.over([row for key, row in rows.items() if key[0] == "combination"] or [rows[_TOTAL]])

@@ -4,11 +4,14 @@ import numpy as np
 
 from beamcli.case import profiles, words
 from beamcli.case.properties import Stretch
+from beamcli.fem import stiff_parts
 from beamcli.fem.fields import Fields
 from beamcli.fem.model import Model
+from beamcli.fem.system import System
 
 _SHEAR_SHARE = 0.05
 _NOTABLE_PULL = 0.1  # of the greatest pressure; the ripples far from a load on a long beam stay below it
+_LOST_TO_ROUNDING = 1e-6  # the default tolerance of the mesh
 _STEEP = 0.15  # radians; linear theory overstates a cantilever's deflection by about 0.5% here, and ever faster
 
 
@@ -55,3 +58,14 @@ def soil_pulls(model: Model, member: np.ndarray, least: np.ndarray, greatest: np
 def warn_of_pulling_soil(model: Model, combinations: list[str]) -> None:
     where = f" under {words.listing(combinations, 6)}" if combinations else ""
     model.warn((), f"the foundation pulls in places (negative soil pressure){where}; real soil would let go there")
+
+
+def warn_of_stiff_loops(system: System, shift: float = 0.0) -> None:
+    """For analyses that do not go through `solve_static`. A free structure needs a `shift` by its mass."""
+    if system.model.is_frame and stiff_parts.has_great_contrast(system):
+        share, members = stiff_parts.false_forces(system, system.factor(shift * system.M) if shift else system.solve)
+        if share > _LOST_TO_ROUNDING:
+            names = words.listing((system.model.member_names[i] for i in members), 6)
+            size = f"about {share:.0e} of the largest" if share < 0.1 else "as large as the true ones"
+            message = f"{names} form a closed loop so stiff that rounding gives it false forces, {size}"
+            system.model.warn(("frame", "members"), f"{message}; 1e6 times the stiffness of the others is rigid enough")

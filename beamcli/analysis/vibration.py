@@ -18,6 +18,7 @@ class Modes:
     system: System
     omega: np.ndarray  # rising; rigid-body modes first, with 0
     vectors: np.ndarray  # (modes, n), orthonormal in M
+    is_complete: bool  # the mesh has no others
 
     @property
     def flexible(self) -> np.ndarray:
@@ -28,7 +29,10 @@ class Modes:
         x, fine = self.vectors[i], refinement.error_bound(self.system.elements, self.omega[i]) < 1e-15
         return recover(self.system, x, SpanLoad(), None if fine else -(self.omega[i] ** 2) * x, last)
 
-    def warn_if_deep(self) -> None:
+    def warn_of_theory(self) -> None:
+        """Where beam theory or the arithmetic does not serve this structure."""
+        is_free = len(self.system.rigid_motions) > 0
+        validity.warn_of_stiff_loops(self.system, low_shift(self.system) if is_free else 0.0)
         if len(self.flexible) and validity.could_be_deep(self.system.model):
             validity.warn_if_deep(self.fields(-len(self.flexible), "V"), self.flexible[0] ** 2 / 2)
 
@@ -85,7 +89,8 @@ def lowest_modes(system: System, count: int) -> Modes:
     """Up to `count` modes. Where their frequencies span too much for one shift, the search moves up and goes on."""
     M, dofs, model = system.M, system.dofs, system.model
     massive = M.diagonal() > 0
-    count = min(count, int(massive.sum() - massive[dofs.held].sum()))
+    most = int(massive.sum() - massive[dofs.held].sum())
+    count = min(count, most)
     if count * dofs.count > limits.MODE_VALUES:
         message = f"{count} modes of {dofs.count:,} unknowns are past the limit of {limits.MODE_VALUES:,} values"
         raise model.case.source.error(("analysis", "modes"), message)
@@ -105,7 +110,7 @@ def lowest_modes(system: System, count: int) -> Modes:
         if len(X) < count and shift > 1e5 * system.highest_frequency**2:
             break
     order = np.argsort(squares, kind="stable")[:count]
-    return Modes(system, np.sqrt(squares[order]), X[order])
+    return Modes(system, np.sqrt(squares[order]), X[order], len(X) < count or count == most)
 
 
 @dataclass(frozen=True)

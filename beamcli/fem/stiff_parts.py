@@ -14,6 +14,7 @@ from beamcli.fem.mechanism import connect
 from beamcli.fem.system import System
 
 _STIFF = 1e4  # times the softest member or spring
+_GREAT_CONTRAST = 1e7  # below this ratio of flexibilities, rounding stays under 1e-8 of the forces
 
 
 def _stiff_members(system: System) -> np.ndarray:
@@ -23,6 +24,33 @@ def _stiff_members(system: System) -> np.ndarray:
     springs = [r.flexibility * (model.size**2 if r.along[2] else 1) for r in system.dofs.restraints]
     soil = 1 / (typical["foundation"] @ model.lengths) if model.has["foundation"] else 0
     return flexibility * _STIFF < max(flexibility.max(), soil, *springs)
+
+
+def has_great_contrast(system: System) -> bool:
+    """Whether some element is very much stiffer than the softest member, spring or foundation."""
+    model, typical = system.model, system.model.typical
+    springs = [r.flexibility * (model.size**2 if r.along[2] else 1) for r in system.dofs.restraints]
+    soil = 1 / (typical["foundation"] @ model.lengths) if model.has["foundation"] else 0
+    axial, bending = typical["axial"] * model.lengths, (typical["bending"] * model.lengths**3 / 12)[~model.is_bar]
+    flexibilities = np.concatenate([axial, bending])
+    return bool(max(flexibilities.max(), soil, *springs) > _GREAT_CONTRAST * flexibilities.min())
+
+
+def false_forces(system: System, solver: Solver) -> tuple[float, np.ndarray]:
+    """The share of the forces that is rounding under an arbitrary load, and the members that it affects most.
+
+    Each deformation B·u is uncertain by the last digit of its terms. Imposed as strains, those give the false forces.
+    """
+    dofs, random = system.dofs, np.random.default_rng(0)
+    load = np.zeros(dofs.count)
+    load[dofs.node[:2]] = random.standard_normal(dofs.node[:2].shape)
+    x = solver(load)
+    uncertain = np.finfo(float).eps * (abs(system.A) @ (np.abs(x) * ~dofs.is_force)) * dofs.is_force
+    false = solver(uncertain * random.standard_normal(dofs.count))
+    levers = np.array([[1.0], [system.model.size], [1.0]])
+    true_size, false_sizes = np.abs(x[dofs.forces] / levers).max(), np.abs(false[dofs.forces] / levers).max(axis=0)
+    worst = np.unique(system.mesh.member[false_sizes > 0.1 * false_sizes.max()])
+    return float(false_sizes.max() / (true_size or np.inf)), worst
 
 
 def solve_static(system: System, solver: Solver, rhs: np.ndarray) -> np.ndarray:
