@@ -37,8 +37,9 @@ def integrate(rates, start, t):
 def test_a_frame_against_the_textbook_recurrence(beta, gamma, dt, a, b):
     case = random_frame(1, 1, 1)
     reference = Frame(case)
-    u, reactions = reference.newmark(lambda t: np.cos(30 * t), dt, 150, beta, gamma, a, b)
-    case["loads"] = [load | {"time": "cos(30*t)"} for load in case["loads"]]
+    wave = "sin" if a else "cos"  # with damping, a sudden start is followed by quieting steps
+    u, reactions = reference.newmark(lambda t: getattr(np, wave)(30 * t), dt, 150, beta, gamma, a, b)
+    case["loads"] = [load | {"time": f"{wave}(30*t)"} for load in case["loads"]]
     case |= {
         "damping": {"mass": a, "stiffness": b},
         "probes": {"top": {"node": "n1_1"}, "foot": {"member": "c0_1", "at": 0}},

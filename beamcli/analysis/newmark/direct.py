@@ -1,22 +1,28 @@
-"""Newmark's method on the mixed system, factorised once.
+"""Direct integration: Newmark's method, with a few quieting steps after each jump.
 
-    M a + C v + A (u + b v) = f        C = a·M + dashpots, and b is the stiffness-proportional damping
-
-Each step solves for the correction to a predicted state. Only unknowns with mass follow Newmark's formulas: massless
-ones have an infinite frequency, which would break a conditionally stable scheme. They follow at once, or by the
-trapezoidal rule where damping gives them a velocity.
+The average-acceleration scheme never damps a mode that its step cannot follow, whatever the damping. Excited by a jump,
+such modes would ring for ever in the accelerations and the forces, where the real ones die at once.
 """
 
 from collections.abc import Iterator
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from beamcli.analysis.newmark.start import Holder, Start
+from beamcli.analysis.newmark.jumps import find_jumps
+from beamcli.analysis.newmark.schemes import Equations, Newmark, Quieting, States
+from beamcli.analysis.newmark.start import Start
 from beamcli.analysis.readings import Motion
 from beamcli.analysis.vibration import Rayleigh
-from beamcli.fem import eigen, linear
+from beamcli.fem import eigen
+
+_FOLLOWED = 2.0  # the largest rate times dt at which the trapezoidal rule still damps about as the structure does
+_QUIETING_STEPS = 40  # these leave 2% of a mode with ω·dt = 3, and 1e-5 of one with ω·dt = 5
+_SPLIT_STEPS, _SPLIT_PARTS = 4, 4  # one whole step overshoots by up to a fifth of a jump, so the first ones are split
+_FREQUENCY_TOLERANCE = 1e-5  # of the highest ω², since the stable step is stated to four digits
+_INSTANT = 1e9  # times the highest rate of the system: a dashpot on a massless unknown is rigid for that long
 
 
 class Block(NamedTuple):
@@ -26,32 +32,11 @@ class Block(NamedTuple):
     stored: np.ndarray | None  # kinetic and strain energy (2, steps), where the integrator has them anyway
     dissipated: np.ndarray
     imbalance: np.ndarray  # stored + dissipated - work, less its value at the start
+    remainder: np.ndarray | None = None  # the part of u (n, steps) whose rates are missing from v and a
 
 
 def blocks(steps: int, size: int) -> Iterator[tuple[int, int]]:
     return ((first, min(first + size, steps + 1)) for first in range(0, steps + 1, size))
-
-
-def largest_stable_step(holder: Holder, rayleigh: Rayleigh, beta: float, gamma: float) -> float:
-    if beta >= gamma / 2:
-        return np.inf
-    system = holder.system
-
-    def stiffness(x: np.ndarray) -> np.ndarray:
-        return holder.resistance(holder.fit(x)) * holder.massive
-
-    start = np.random.default_rng(0).standard_normal(system.dofs.count) * np.sqrt(system.M.diagonal())
-
-    def accelerate(force: np.ndarray) -> np.ndarray:
-        x = holder.solve(force)
-        return np.where(holder.is_rigid, x, holder.mu * x * holder.massive)
-
-    squares, _ = eigen.lanczos(system, stiffness, accelerate, start, 1, tolerance=1e-5)
-    if not len(squares) or squares[0] <= 0:
-        return np.inf
-    omega = float(np.sqrt(squares[0]))
-    gain, slack = float(rayleigh.ratios(np.array(omega))) * (gamma - 0.5), gamma / 2 - beta
-    return float((gain + np.sqrt(slack + gain**2)) / slack / omega)
 
 
 def quadratic(matrix: sparse.csr_array, x: np.ndarray) -> np.ndarray:
@@ -62,104 +47,139 @@ def quadratic(matrix: sparse.csr_array, x: np.ndarray) -> np.ndarray:
 class _Ledger:
     """Work and dissipation by the trapezoidal rule, with which the average-acceleration method balances exactly."""
 
-    def __init__(self, start: Start, damping: sparse.csr_array | None) -> None:
-        self.start, self.system, self.damping = start, start.excitation.system, damping
-        self.last: dict[str, tuple[np.ndarray, np.ndarray, float]] = {}
-        self.initial: float | None = None
+    def __init__(self, equations: Equations) -> None:
+        self.system, self.loaded = equations.system, equations.loaded
+        self.damping = (equations.C + equations.rayleigh.stiffness * self.system.E).tocsr()
+        self.last: dict[str, tuple[np.ndarray, np.ndarray]] = {}
+        self.stored: float | None = None
+        self.totals = np.zeros((2, 1))
 
-    def _running(self, name: str, u: np.ndarray, force: np.ndarray) -> np.ndarray:
-        u0, force0, total = self.last.get(name, (u[:, 0], force[:, 0], 0.0))
+    def _work(self, name: str, u: np.ndarray, force: np.ndarray) -> np.ndarray:
+        """Of a force in each step."""
+        u0, force0 = self.last.get(name, (u[:, 0], force[:, 0]))
         first = (u[:, 0] - u0) @ (force[:, 0] + force0)
         others = np.einsum("nk,nk->k", u[:, 1:] - u[:, :-1], force[:, 1:] + force[:, :-1])
-        sums = total + np.cumsum(np.append(first, others)) / 2
-        self.last[name] = u[:, -1].copy(), force[:, -1].copy(), sums[-1]
-        return sums
+        self.last[name] = u[:, -1].copy(), force[:, -1].copy()
+        return np.append(first, others) / 2
 
-    def account(self, motion: Motion, force: np.ndarray | None) -> Block:
+    def account(self, motion: Motion, force: np.ndarray, quieted: np.ndarray) -> Block:
+        """What a `quieted` step takes out of the highest modes counts as dissipated."""
         stored = np.array([quadratic(self.system.M, motion.v), quadratic(self.system.E, motion.u)])
-        work = dissipated = np.zeros(len(motion.t))
-        if force is not None:
-            work = self._running("work", motion.u[self.start.excitation.loaded], force)
-        if self.damping is not None:
-            dissipated = self._running("dissipated", motion.u, self.damping @ motion.v)
-        if self.initial is None:
-            self.initial = float(stored[:, 0].sum())
-        return Block(motion, stored, dissipated, stored.sum(axis=0) + dissipated - work - self.initial)
+        energy = stored.sum(axis=0)
+        gained = np.diff(energy, prepend=energy[0] if self.stored is None else self.stored)
+        lost = self._work("loads", motion.u[self.loaded], force) - gained
+        damped = self._work("damping", motion.u, self.damping @ motion.v) if self.damping.nnz else 0 * lost
+        dissipated = np.where(quieted, lost, damped)
+        sums = self.totals + np.cumsum([dissipated, dissipated - lost], axis=1)
+        self.stored, self.totals = float(energy[-1]), sums[:, -1:]
+        return Block(motion, stored, *sums)
 
 
 class Direct:
     def __init__(self, start: Start, rayleigh: Rayleigh, beta: float, gamma: float) -> None:
         self.start, self.rayleigh, self.system = start, rayleigh, start.excitation.system
-        self.beta, self.gamma = max(beta, 1e-8), gamma  # the explicit scheme as the limit of the implicit one
-        system, holder, dofs = self.system, start.holder, self.system.dofs
-        self.C = (rayleigh.mass * system.M + sparse.diags_array(system.dashpots)).tocsr()
-        held = np.isin(np.arange(dofs.count), dofs.held)
-        self.massive = holder.massive & ~held
-        self.creeping = ~holder.massive & ~held & ~holder.is_rigid & ((system.dashpots > 0) | (rayleigh.stiffness > 0))
-        # Inclined rollers and bars tie masses together; rounding must not grow in the directions that they forbid.
-        self.must_fit = beta < gamma / 2 and int(holder.is_rigid.sum()) > len(dofs.held)
+        self.beta, self.gamma = beta, gamma
+        self.equations = Equations(start.holder, rayleigh, start.excitation.loaded)
 
-    def _initial(self, g: np.ndarray, force: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """u, v and a at t = 0, the acceleration being the one that equilibrium gives."""
+    @cached_property
+    def highest_frequency(self) -> float:
+        """The highest ω of the mesh, by Lanczos on M⁻¹K with the massless unknowns condensed."""
+        system, holder = self.system, self.start.holder
+
+        def stiffness(x: np.ndarray) -> np.ndarray:
+            return holder.resistance(holder.fit(x)) * holder.massive
+
+        def accelerate(force: np.ndarray) -> np.ndarray:
+            x = holder.solve(force)
+            return np.where(holder.is_rigid, x, holder.mu * x * holder.massive)
+
+        start = np.random.default_rng(0).standard_normal(system.dofs.count) * np.sqrt(system.M.diagonal())
+        squares, _ = eigen.lanczos(system, stiffness, accelerate, start, 1, tolerance=_FREQUENCY_TOLERANCE)
+        return float(np.sqrt(squares.max(initial=0)))
+
+    @cached_property
+    def largest_stable_step(self) -> float:
+        """ω·dt ≤ (ζ(γ − ½) + √(γ/2 − β + ζ²(γ − ½)²)) / (γ/2 − β), from Hughes, The Finite Element Method, §9.1."""
+        if self.beta >= self.gamma / 2 or not (omega := self.highest_frequency):
+            return np.inf
+        gain, slack = float(self.rayleigh.ratios(np.array(omega))) * (self.gamma - 0.5), self.gamma / 2 - self.beta
+        return float((gain + np.sqrt(slack + gain**2)) / slack / omega)
+
+    def _can_ring(self, dt: float) -> bool:
+        """Whether damping makes some motion die that is too fast for this step."""
+        system, equations, b = self.system, self.equations, self.rayleigh.stiffness
+        excitation, masses = self.start.excitation, system.M.diagonal()
+        pushed = excitation.forces.any(axis=1) | bool(excitation.vehicles)
+        if (equations.creeping & ((system.dashpots > 0) | (pushed & (dt > _FOLLOWED * b)))).any():
+            return True
+        if (system.dashpots * dt > _FOLLOWED * masses)[equations.massive].any():
+            return True
+        # With mass everywhere, the diagonals give a frequency that is surely reached, and spare the search.
+        is_spread = system.model.typical["mass"].all() and not system.elements.lumped
+        too_fast = is_spread and system.highest_frequency * dt > _FOLLOWED
+        return too_fast or max(self.highest_frequency, b * self.highest_frequency**2) * dt > _FOLLOWED
+
+    def _parts_of_steps(self, dt: float, steps: int) -> np.ndarray:
+        """For each step, 0 if Newmark's method takes it, else the number of parts in which `Quieting` does."""
+        parts = np.zeros(steps + 1, np.int8)
+        jumps = find_jumps(self.start, dt, steps) if self.equations.is_damped else np.zeros(0, int)
+        if len(jumps) and self._can_ring(dt):
+            for length, count in ((_QUIETING_STEPS, 1), (_SPLIT_STEPS, _SPLIT_PARTS)):
+                parts[np.minimum(jumps[:, None] + np.arange(1, length + 1), steps)] = count
+        return parts
+
+    def _initial(self, g: np.ndarray) -> States:
+        """The state at t = 0 for the patterns' factors g (3, patterns), with the acceleration of equilibrium."""
         system, holder, b = self.system, self.start.holder, self.rayleigh.stiffness
+        force = self.start.excitation.force(np.zeros(1), g[..., None])[:, 0]
         u, v = self.start.jumped(g)
         slowed = system.dashpots * ~holder.massive
-        rate = 1 / b if b else 1e9 * np.sqrt(holder.mu)
-        solve = (
-            system.factor(holder.mu * system.M + sparse.diags_array(rate * slowed)) if slowed.any() else holder.solve
-        )
-        delta = solve(force - self.C @ v - holder.resistance(u + b * v))
-        v = v + rate * delta * (slowed > 0)
-        return u + delta * (slowed == 0), v, holder.mu * delta * self.massive
+        rate = 1 / b if b else _INSTANT * np.sqrt(holder.mu)
+        solve = holder.solve
+        if slowed.any():
+            solve = system.factor(holder.mu * system.M + sparse.diags_array(rate * slowed))
+        delta = solve(force - self.equations.C @ v - holder.resistance(u + b * v))
+        has_velocity = self.equations.massive | self.equations.creeping
+        v = (v + rate * delta * (slowed > 0)) * has_velocity
+        return States(u + delta * (slowed == 0), v, holder.mu * delta * self.equations.massive)
+
+    def _motion(self, t: np.ndarray, g: np.ndarray, states: States) -> Motion:
+        (u, v, acceleration), a, b = states, self.rayleigh.mass, self.rayleigh.stiffness
+        return Motion(t, g, u, v, acceleration, u + b * v if b else u, acceleration + a * v if a else acceleration)
+
+    def _without_impulse(self, motion: Motion) -> Motion:
+        """A support that starts with a velocity strikes the members' own mass with an unbounded force.
+
+        What a mesh makes of that means nothing, so t = 0 shows the forces and accelerations from just before.
+        """
+        if not self.system.model.has["mass"] or not (self.start.excitation.offsets @ motion.g[1, :, 0]).any():
+            return motion
+        g = motion.g[..., :1] * np.array([1, 0, 1])[:, None, None]
+        before = self._motion(motion.t[:1], g, States(*(part[:, None] for part in self._initial(g[..., 0]))))
+        parts = [part.copy() for part in (motion.a, motion.stressed, motion.inertial)]
+        for part, first in zip(parts, (before.a, before.stressed, before.inertial)):
+            part[:, :1] = first
+        return Motion(motion.t, motion.g, motion.u, motion.v, *parts)
 
     def run(self, dt: float, steps: int, size: int) -> Iterator[Block]:
-        system, excitation, n = self.system, self.start.excitation, self.system.dofs.count
-        beta, gamma, a, b = self.beta, self.gamma, self.rayleigh.mass, self.rayleigh.stiffness
-        massive, creeping = self.massive, self.creeping
-        # The solve gives δ, the correction of u + b·v. These are the corrections of u, v and a per unit of it.
-        to_u = 1 / (1 + b * (massive * gamma / (beta * dt) + creeping * 2 / dt))
-        to_v, to_a = (massive * gamma / (beta * dt) + creeping * 2 / dt) * to_u, massive / (beta * dt * dt) * to_u
-        next_u = to_u * (1 + creeping) + massive * (dt * to_v + (0.5 - beta) * dt * dt * to_a)
-        share = 1 / (1 + b * gamma / (beta * dt))
-        inertia = share * (1 / (beta * dt * dt) + a * gamma / (beta * dt)) * system.M
-        exchange, solve = system.factor((inertia + sparse.diags_array(system.dashpots * to_v)).tocsr()).for_steps()
-        resist = (exchange @ -sparse.hstack([system.A, (b * system.A + self.C) / dt])).tocsr()
-        resist.eliminate_zeros()
-        add_resistance, pushing = linear.accumulator(resist), exchange[:, excitation.loaded]
-        damped = bool(a or b or system.dashpots.any())
-        ledger = _Ledger(self.start, (self.C + b * system.E).tocsr() if damped else None)
+        """The motion in blocks of `size` steps."""
+        excitation, ledger, parts = self.start.excitation, _Ledger(self.equations), self._parts_of_steps(dt, steps)
 
-        rows = np.empty((size + 1, 3, n))  # per step: the predicted u and dt·v, and δ
-        states, flat = list(rows[:, :2]), list(rows.reshape(size + 1, -1)[:, : 2 * n])
-        U, V, D = map(list, rows.transpose(1, 0, 2))
-        advance = np.array([next_u, dt * dt * to_a])
+        @cache
+        def scheme(parts: int) -> Newmark | Quieting:
+            return Quieting(self.equations, dt, parts) if parts else Newmark(self.equations, self.beta, self.gamma, dt)
+
+        state = self._initial(excitation.factors(0, 1, dt, steps)[..., 0])
         for first, stop in blocks(steps, size):
-            t, g, count = np.arange(first, stop) * dt, excitation.factors(first, stop, dt, steps), stop - first
-            force = None if excitation.is_silent else excitation.force(t, g, excitation.loaded)
-            rows[:count, 2] = 0 if force is None else (pushing @ force).T
-            if first == 0:
-                u0, v0, a0 = self._initial(g[..., 0], excitation.force(t[:1], g[..., :1])[:, 0])
-                rows[0] = 0
-                rows[1, 0] = u0 + dt * v0 * (massive + creeping / 2) + (0.5 - beta) * dt * dt * a0
-                rows[1, 1] = dt * (v0 * massive + (1 - gamma) * dt * a0)
-            for k in range(first == 0, count):
-                if self.must_fit:
-                    for state in states[k]:
-                        state[massive] = self.start.holder.fit(state)[massive]
-                delta, following = D[k], states[k + 1]
-                add_resistance(flat[k], delta)
-                if (solved := solve(delta)) is not delta:
-                    delta[:] = solved
-                np.multiply(advance, delta, following)
-                np.add(U[k + 1], V[k], U[k + 1])
-                following += states[k]
-            u, v, delta = rows[:count].transpose(1, 2, 0).copy(order="C")
-            u += to_u[:, None] * delta if b else delta
-            v /= dt
-            v += to_v[:, None] * delta
-            acceleration = np.multiply(delta, to_a[:, None], out=delta)
-            if first == 0:
-                u[:, 0], v[:, 0], acceleration[:, 0] = u0, v0, a0
-            rows[0] = rows[count]
-            stressed, inertial = u + b * v if b else u, acceleration + a * v if a else acceleration
-            yield ledger.account(Motion(t, g, u, v, acceleration, stressed, inertial), force)
+            known = max(first - 1, 0)  # the step of `state`
+            t, g = np.arange(known, stop) * dt, excitation.factors(known, stop, dt, steps)
+            force, own = excitation.force(t, g, excitation.loaded), parts[known:stop]
+            pieces = [States(*(part[:, None] for part in state))] if first == 0 else []
+            edges = [0, *(np.flatnonzero(np.diff(own[1:])) + 1), len(own) - 1]
+            for begin, end in zip(edges, edges[1:]):
+                pieces.append(scheme(int(own[end])).advance(state, force[:, begin : end + 1]))
+                state = pieces[-1].last
+            states = pieces[0] if len(pieces) == 1 else States(*map(np.hstack, zip(*pieces)))
+            new = slice(first - known, None)
+            block = ledger.account(self._motion(t[new], g[..., new], states), force[:, new], own[new] > 0)
+            yield block if first else block._replace(motion=self._without_impulse(block.motion))

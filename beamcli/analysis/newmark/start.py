@@ -59,6 +59,7 @@ class Start:
     u: np.ndarray
     v: np.ndarray
     before: np.ndarray
+    is_sudden: bool  # out of equilibrium before the timed loads do anything
 
     def jumped(self, g: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """y and its velocity just after: if an offset jumps at t = 0, the masses stay behind."""
@@ -181,4 +182,5 @@ def start_of(modes: Modes, acting: dict[Action, float]) -> Start:
         shape = _mode(modes, initial) if initial.mode else _shaped(system, {"ux": initial.ux, "uy": initial.uy})
         u, v = u + shape, _shaped(system, {"vx": initial.vx, "vy": initial.vy})
     excitation = Excitation(system, patterns, vehicles)
-    return Start(kind, excitation, holder, u * ~holder.is_rigid, v * ~holder.is_rigid, np.array(before))
+    is_sudden = kind == "shape" or (kind in ("release", "rest") and bool(constant))
+    return Start(kind, excitation, holder, u * ~holder.is_rigid, v * ~holder.is_rigid, np.array(before), is_sudden)
