@@ -23,6 +23,13 @@ class Motion:
     stressed: np.ndarray  # the state whose forces include stiffness-proportional damping: u + b·v
     inertial: np.ndarray  # the acceleration whose inertia includes mass-proportional damping: a + a·v
 
+    @classmethod
+    def at_rest(cls, t: np.ndarray, factors: np.ndarray, u: np.ndarray) -> "Motion":
+        """Static states u (n, steps), under constant factors of the patterns."""
+        g = np.zeros((3, len(factors), len(t)))
+        g[0] = factors[:, None]
+        return cls(t, g, u, 0 * u, 0 * u, u, 0 * u)
+
     def total(self, excitation: Excitation) -> "Motion":
         """The whole motion relative to the ground, from that of y."""
         u, v, a, stressed, inertial = self.u, self.v, self.a, self.stressed, self.inertial
@@ -57,14 +64,18 @@ class Readings:
         self.has_span_loads = bool(np.nan_to_num(self.clamped).any())
         self.spot = excitation.point_forces.spot(*system.mesh.locate(places)) if excitation.vehicles else None
 
-    def __call__(self, motion: Motion) -> np.ndarray:
-        """Values (quantities, places, steps) from the total motion."""
+    def without_vehicles(self, motion: Motion) -> np.ndarray:
+        """The values but for what an axle does within the element that it stands on."""
         values = np.concatenate([self.displacements @ motion.u, self.forces @ motion.stressed])
         if self.inertia is not None:
             values += self.inertia @ motion.inertial
         if self.has_span_loads:
             values += self.clamped @ motion.g[0]
-        values = values.reshape(*self.shape, -1)
+        return values.reshape(*self.shape, -1)
+
+    def __call__(self, motion: Motion) -> np.ndarray:
+        """Values (quantities, places, steps) from the total motion."""
+        values = self.without_vehicles(motion)
         if self.spot is not None:
             forces = self.excitation.point_forces
             step, places, fy = self.excitation.axles(motion.t)

@@ -199,7 +199,8 @@ class _Writer:
         yield from self.damping()
         if "dynamic_amplification" in s:
             yield f"Dynamic amplification of the largest deflection: {number(s['dynamic_amplification']['value'])}."
-        yield f"Energy error {number(s['energy_error'], 1)}."
+        errors = ", ".join(f"{kind}s {error:.2%}" for kind, error in s["error_estimate"].items())
+        yield f"Estimated error of the peaks: {errors}. Energy error {number(s['energy_error'], 1)}."
 
     def harmonic(self) -> Iterator[Table | str]:
         for probe, peaks in list(self.summary["probes"].items())[:6]:

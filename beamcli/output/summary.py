@@ -123,6 +123,7 @@ def _newmark(result: "NewmarkResult") -> Summary:
         "extremes": _extremes(model, result.extremes),
         "reactions": reactions,
         "energy_error": result.energy_error,
+        "error_estimate": result.error_estimate,
     }
     if None in result.amplification:
         at_probes = {name: value for name, value in result.amplification.items() if name is not None}

@@ -1,6 +1,6 @@
 """Keeps what is wanted of a time history: the probes at every step, the envelopes, and the shapes to draw."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -41,8 +41,6 @@ class Survey:
 
     def add(self, first: int, motion: Motion) -> None:
         values = self.readings(motion)
-        if first == 0:
-            self.first = values[..., 0].copy()
         low, high = values.min(axis=2), values.max(axis=2)
         np.minimum(self.bounds[0], low, out=self.bounds[0])
         np.maximum(self.bounds[1], high, out=self.bounds[1])
@@ -106,7 +104,8 @@ class Log:
             message = f"{steps:,} steps of {rows:,} histories are past the limit of {limits.HISTORY_VALUES:,} values"
             raise self.system.model.case.source.error(("analysis", "dt"), message)
         self.values = np.empty((*self.readings.shape, steps + 1))
-        self.rates = np.empty((2, len(self.axes), len(probes), steps + 1))
+        self.nodal = np.zeros((4, len(self.axes), len(probes), steps + 1))
+        """At the probes, from the shape functions alone: u, v, a, and the remainder of a superposition."""
         self.forces = np.empty((len(self.reactions.names), steps + 1))
         self.ground = np.zeros((2, steps + 1))
         self.energies = np.empty((4, steps + 1))
@@ -116,7 +115,9 @@ class Log:
         steps = slice(first, first + len(motion.t))
         self.values[..., steps], self.forces[:, steps] = self.readings(motion), self.reactions(motion)
         for i, (columns, weights) in enumerate(self.gauges):
-            self.rates[:, i, :, steps] = [np.einsum("tm,tmk->mk", weights, x[columns]) for x in (motion.v, motion.a)]
+            for row, x in zip(self.nodal, (motion.u, motion.v, motion.a, block.remainder)):
+                if x is not None:
+                    row[i, :, steps] = np.einsum("tm,tmk->mk", weights, x[columns])
         if self.excitation.has_ground:
             self.ground[:, steps] = self.excitation.grounds @ motion.g[0]
         stored = block.stored
@@ -138,19 +139,29 @@ class Log:
         lever = np.where(np.isin(columns, self.system.dofs.rotation), self.system.model.size, 1.0)
         return bool(((np.abs(weights) > 1e-12 * lever) & (self.system.M.diagonal()[columns] == 0)).any())
 
-    def histories(self, dt: float, differentiate: bool) -> dict[str, dict[str, np.ndarray]]:
+    def _rates(self, axis: int, probe: int, u: np.ndarray, dt: float, quickest: float | None) -> np.ndarray:
+        """The velocity and acceleration (2, steps) of a probe whose displacement is u.
+
+        What follows the loads without inertia is differenced: a massless part, and the remainder of a superposition.
+        That remainder cannot change in less than the time `quickest`, which is None in direct integration.
+        """
+        interpolated, v, a, remainder = self.nodal[:, axis, probe]
+        is_massless = self._without_inertia(axis, probe)
+        if len(u) <= 3 or (quickest is None and not is_massless):
+            return np.array([v, a])
+        if quickest is None:
+            return _differences(u, dt, 1)
+        stride = int(np.clip(quickest / dt, 1, max(len(u) // 4, 1)))
+        return np.array([v, a]) + _differences(remainder + is_massless * (u - interpolated), dt, stride)
+
+    def histories(self, dt: float, quickest: float | None) -> dict[str, dict[str, np.ndarray]]:
+        """The columns of each probe. For `quickest`, see `_rates`."""
         found = {}
         for i, (probe, wanted) in enumerate(self.probes.items()):
             rows = {name: row for name, row in zip(self.readings.names, self.values[:, i]) if name in wanted}
             columns = {name: rows.pop(name) for name in DISPLACEMENTS if name in rows}
             for j, axis in enumerate(self.axes):
-                v, a = self.rates[:, j, i]
-                if differentiate and len(v) > 3 and self._without_inertia(j, i):
-                    u = columns[f"u{axis}"]
-                    v, a = (
-                        np.gradient(u, dt, edge_order=2),
-                        np.pad(np.diff(u, 2) / dt**2, 1, "reflect", reflect_type="odd"),
-                    )
+                v, a = self._rates(j, i, columns[f"u{axis}"], dt, quickest)
                 columns |= {f"v{axis}": v, f"a{axis}": a}
                 if self.excitation.has_ground:
                     columns[f"a{axis}_absolute"] = a + self.ground["xy".index(axis)]
@@ -158,21 +169,16 @@ class Log:
         return found
 
 
+def _differences(u: np.ndarray, dt: float, stride: int) -> np.ndarray:
+    """The first and second rate (2, steps) by central differences over `stride` steps, one-sided at the ends."""
+    h, before, now, after = stride * dt, u[: -2 * stride], u[stride:-stride], u[2 * stride :]
+    a = np.pad(((after - now) - (now - before)) / h**2, stride, "reflect", reflect_type="odd")
+    v = np.pad((after - before) / (2 * h), stride, "edge")
+    v[:stride] -= a[stride] * dt * np.arange(stride, 0, -1)
+    v[-stride:] += a[-stride - 1] * dt * np.arange(1, stride + 1)
+    return np.array([v, a])
+
+
 def extreme_in_time(row: np.ndarray, dt: float, x: float, member: int) -> Extreme:
     steps = int(row.argmin()), int(row.argmax())
     return Extreme(*(Peak(float(row[k]) + 0.0, x, member, {"t": k * dt}) for k in steps))
-
-
-def static_crossing(survey: Survey, probes: Readings) -> tuple[np.ndarray, np.ndarray]:
-    """The largest |uy| at the stations and at the probes if the vehicles crossed without inertia."""
-    excitation = survey.readings.excitation
-    end = max(vehicle.run / vehicle.speed for vehicle, _ in excitation.vehicles)
-    count = 400 * max(len(excitation.system.model.file.supports) - 1, 1) + 1
-    found = [np.zeros(readings.shape[1]) for readings in (survey.readings, probes)]
-    for t in np.array_split(np.linspace(0, end, count), 1 + count * excitation.system.dofs.count // 500_000):
-        u = excitation.system.solve(excitation.moving(t))
-        still = Motion(t, np.zeros((3, len(excitation.patterns), len(t))), *[0 * u] * 5)
-        for peak, readings in zip(found, (survey.readings, probes)):
-            uy = readings(replace(still, u=u, stressed=u))[readings.names.index("uy")]
-            np.maximum(peak, np.abs(uy).max(axis=1), out=peak)
-    return found[0], found[1]

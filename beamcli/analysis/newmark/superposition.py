@@ -1,12 +1,13 @@
 """Superposition of modes, each integrated exactly for a load that is linear over the step.
 
-The modes left out respond statically.
+The modes left out respond without inertia: at once, or with the lag that stiffness-proportional damping gives them.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
 from scipy.linalg import expm
+from scipy.linalg.lapack import dtbtrs
 
 from beamcli.analysis import vibration
 from beamcli.analysis.newmark.direct import Block, blocks
@@ -38,11 +39,27 @@ def _step(omega: np.ndarray, c: np.ndarray, dt: float) -> tuple[np.ndarray, np.n
     return step * unit[:, :, None] / unit[:, None, :], work * per, dissipation * per
 
 
+def _lagged(static: np.ndarray, last: tuple[np.ndarray, np.ndarray], lag: float, dt: float) -> np.ndarray:
+    """The r (n, steps) of r + lag·dr/dt = static, exact where that is linear over each step.
+
+    `last` holds the static value and r of the step before.
+    """
+    kept = np.exp(-dt / lag)
+    mean = -np.expm1(-dt / lag) * lag / dt
+    given = (1 - mean) * static + (mean - kept) * np.column_stack([last[0], static[:, :-1]])
+    given[:, 0] += kept * last[1]
+    recurrence = np.outer([1.0, -kept], np.ones(static.shape[1]))
+    return dtbtrs(recurrence, given.T, uplo="L", diag="U")[0].T
+
+
 class Superposition:
     def __init__(self, start: Start, modes: Modes, count: int, rayleigh: Rayleigh, ratio: float | None) -> None:
         self.start, self.system, self.rayleigh = start, modes.system, rayleigh
         self.omega, self.shapes = modes.omega[:count], modes.vectors[:count].T
         self.weighted = self.system.M @ self.shapes
+        self.is_complete = modes.is_complete and count >= len(modes.omega)
+        self.quickest_change = 0.0 if self.is_complete or not self.omega[-1] else 0.5 / float(self.omega[-1])
+        """The time in which the modes left out can follow a load."""
         # Rayleigh's stiffness term acts within the members; a ratio on every mode acts like inertia.
         self.outer = 2 * ratio * self.omega if ratio is not None else np.full(len(self.omega), rayleigh.mass)
         self.c = self.outer + rayleigh.stiffness * self.omega**2
@@ -58,6 +75,11 @@ class Superposition:
             return force
         x = self.solve(force - self.weighted @ (self.shapes.T @ force))
         return x - self.shapes @ (self.weighted.T @ x)
+
+    def _static_remainder(self, t: np.ndarray, g: np.ndarray) -> np.ndarray:
+        excitation = self.start.excitation
+        static = np.hstack(self.remainders) @ g.reshape(-1, len(t))
+        return static + self._remainder(excitation.moving(t)) if excitation.vehicles else static
 
     def _initial(self, g: np.ndarray) -> np.ndarray:
         u, v = self.start.jumped(g)
@@ -76,6 +98,7 @@ class Superposition:
         (qq, qv, qp, qr), (vq, vv, vp, vr) = step[:, :2].transpose(1, 2, 0)
         from_q, from_v = np.array([qq, vq]), np.array([qv, vv])
         totals, state, p_last, initial = np.zeros(2), np.zeros(0), np.zeros(0), 0.0
+        last = state, state
         for first, stop in blocks(steps, size):
             t, g = np.arange(first, stop) * dt, excitation.factors(first, stop, dt, steps)
             p = excitation.force(t, g).T @ shapes
@@ -97,9 +120,11 @@ class Superposition:
             totals, state, p_last = sums[:, -1], states[-1], p[-1]
             q, rate = states[1:, 0], states[1:, 1]
             second = p - self.c * rate - omega**2 * q
-            u, v = shapes @ q.T + sum(part @ factor for part, factor in zip(self.remainders, g)), shapes @ rate.T
-            if excitation.vehicles:
-                u += self._remainder(excitation.moving(t))
-            motion = Motion(t, g, u, v, shapes @ second.T, u + b * v, shapes @ (second + self.outer * rate).T)
+            u, v, static = shapes @ q.T, shapes @ rate.T, self._static_remainder(t, g)
+            last = (static[:, 0], static[:, 0]) if first == 0 else last
+            remainder = _lagged(static, last, b, dt) if b else static
+            last = static[:, -1], remainder[:, -1]
+            inertial = shapes @ (second + self.outer * rate).T
+            motion = Motion(t, g, u + remainder, v, shapes @ second.T, u + b * v + static, inertial)
             energy = ((omega * q) ** 2 + rate**2).sum(axis=1) / 2
-            yield Block(motion, None, dissipated, energy + dissipated - work - initial)
+            yield Block(motion, None, dissipated, energy + dissipated - work - initial, remainder)

@@ -1,0 +1,137 @@
+"""One run of a time history, and how far its peaks lie from those of another."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+
+from beamcli.analysis.newmark.direct import Direct
+from beamcli.analysis.newmark.recorder import Log, Survey
+from beamcli.analysis.newmark.setup import Setup
+from beamcli.analysis.newmark.superposition import Superposition
+from beamcli.analysis.readings import Readings
+from beamcli.analysis.result import Progress, probe_quantities
+from beamcli.case import limits
+from beamcli.fem.places import Places
+from beamcli.fem.stations import stations
+
+Changes = dict[str, float]
+"""A relative change or error for each kind of result."""
+
+KINDS = {
+    "displacement": ("ux", "uy"),
+    "moment": ("M",),
+    "force": ("N", "V"),
+    "reaction": (),
+    "acceleration": ("ax", "ay"),
+}
+_SMALL_SWING = 0.1  # a place that swings less than this share of the most is judged against that share
+_NO_SWING = 1e-6  # of the static value, or of what another kind of result suggests: the rest is rounding
+_BLOCK_VALUES, _MOST_BLOCK_STEPS = 100_000, 2048  # a block of steps should stay in the cache
+_STEP_OVERHEAD = 300  # a step costs as much as this many unknowns before it does anything
+_WHOLE_STEP = 1e-6  # a duration that passes a whole number of steps by less than this is that number
+
+
+def count_steps(setup: Setup, duration: float, dt: float) -> int:
+    steps = max(ceil(duration / dt - _WHOLE_STEP), 1)
+    if steps > limits.STEPS:
+        message = f"a duration of {duration:g} at dt = {dt:g} is past the limit of {limits.STEPS:,} steps"
+        raise setup.model.case.source.error(("analysis",), message)
+    return steps
+
+
+class _Bounds(NamedTuple):
+    """The least and greatest values (2, m) of one kind of result, and the swing against which each is judged."""
+
+    values: np.ndarray
+    swings: np.ndarray
+
+
+@dataclass(frozen=True)
+class Run:
+    setup: Setup
+    dt: float
+    steps: int
+    survey: Survey
+    log: Log
+
+    @classmethod
+    def of(
+        cls,
+        setup: Setup,
+        dt: float,
+        steps: int,
+        places: Places | None,
+        progress: Progress,
+        integrator: Direct | Superposition | None = None,
+    ) -> "Run":
+        """Run with probes at `places`; with None, a first look that has its one probe anywhere."""
+        excitation = setup.start.excitation
+        along = Readings(excitation, stations(setup.system.mesh))
+        probes = probe_quantities(setup.model, along.names) or {"peak": along.names}
+        log = Log(excitation, probes, along.places.take(np.array([0])) if places is None else places, steps)
+        survey, first = Survey(along, steps), 0
+        width = max(setup.system.dofs.count, int(np.prod(along.shape)))
+        size = max(4, min(_MOST_BLOCK_STEPS, _BLOCK_VALUES // width))
+        for block in (integrator or setup.integrator).run(dt, steps, size):
+            motion = block.motion.total(excitation)
+            survey.add(first, motion)
+            log.add(first, block, motion)
+            first += len(motion.t)
+            progress(first, steps + 1)
+        return cls(setup, dt, steps, survey, log)
+
+    @property
+    def work(self) -> float:
+        """In unknowns times steps."""
+        unknowns = self.setup.system.dofs.count * (2 if self.setup.schedule.vehicles else 1)
+        return float(self.steps * (_STEP_OVERHEAD + unknowns + np.prod(self.survey.readings.shape) / 4))
+
+    @cached_property
+    def histories(self) -> dict[str, dict[str, np.ndarray]]:
+        integrator = self.setup.integrator
+        return self.log.histories(
+            self.dt, integrator.quickest_change if isinstance(integrator, Superposition) else None
+        )
+
+    def _ranges(self, kind: str) -> tuple[np.ndarray, np.ndarray]:
+        """The least and greatest values of a kind, shape (2, m): along the structure, and at probes or supports."""
+        names, survey = KINDS[kind], self.survey
+        along = [survey.bounds[:, i] for i, name in enumerate(survey.readings.names) if name in names]
+        rows = [row for columns in self.histories.values() for name, row in columns.items() if name in names]
+        if kind == "reaction":  # a couple counts as a force over the size of the structure
+            levers = np.where(self.log.reactions.acting[:, 1] == 2, self.setup.model.size, 1.0)
+            rows = list(self.log.forces / levers[:, None])
+        watched = np.array([[row.min(), row.max()] for row in rows]).reshape(-1, 2).T
+        return np.hstack([np.zeros((2, 0)), *along]), watched
+
+    @cached_property
+    def peaks(self) -> dict[str, _Bounds]:
+        """What is compared between runs. It is judged against the swing, so that a static part hides no error."""
+        ranges = {kind: self._ranges(kind) for kind in KINDS}
+        swing = {kind: float(np.ptp(np.hstack(pair), axis=0).max(initial=0)) / 2 for kind, pair in ranges.items()}
+        size = {kind: float(np.abs(np.hstack(pair)).max(initial=0)) for kind, pair in ranges.items()}
+        length, acceleration = self.setup.model.size, size["displacement"] / self.dt**2 * _NO_SWING
+        force = max(size["force"], size["moment"] / length, self.setup.system.total_mass * acceleration)
+        size |= {"moment": force * length, "force": force, "reaction": force, "acceleration": acceleration}
+        found = {}
+        for kind, (along, watched) in ranges.items():
+            largest = max(swing[kind], _NO_SWING * size[kind])
+            if along.size:
+                widest = np.ptp(along, axis=0).max() / 2
+                overall = np.array([[along.min(), -widest], [along.max(), widest]])
+                swings = np.append([largest] * 2, np.maximum(np.ptp(watched, axis=0) / 2, _SMALL_SWING * largest))
+                found[kind] = _Bounds(np.hstack([overall, watched]), swings)
+            else:
+                found[kind] = _Bounds(watched, np.maximum(np.ptp(watched, axis=0) / 2, _SMALL_SWING * largest))
+        return found
+
+    def changes_from(self, other: "Run") -> Changes:
+        found = {}
+        for kind, (values, swings) in self.peaks.items():
+            scale = np.maximum(swings, other.peaks[kind].swings)
+            change = np.abs(values - other.peaks[kind].values) / np.where(scale > 0, scale, np.inf)
+            found[kind] = float(change.max(initial=0))
+        return found

@@ -1,0 +1,173 @@
+"""One discretisation of a time history: its mesh, modes, starting state and integrator."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from beamcli.analysis import loadcases, refinement, vibration
+from beamcli.analysis.equilibrium import Statics
+from beamcli.analysis.newmark.direct import Direct
+from beamcli.analysis.newmark.start import Start, start_of
+from beamcli.analysis.newmark.superposition import Superposition
+from beamcli.analysis.newmark.timing import Schedule
+from beamcli.analysis.vibration import Modes, Rayleigh
+from beamcli.case import limits
+from beamcli.case.reader import Case
+from beamcli.fem.elements import Elements
+from beamcli.fem.loading import Action
+from beamcli.fem.mesh import Mesh
+from beamcli.fem.model import Model
+from beamcli.fem.system import System, elements_of
+
+DEFAULT_MODES = 5
+MOST_CHOSEN_MODES = limits.MODES // 2
+LOAD_TOLERANCE = 1e-4  # of the mesh at the frequencies of the loads, and in modes past the first few
+_CRUDE_TOLERANCE, _CRUDE_SLACK = 5e-4, 20.0  # in the first mode, and its factor for the others
+_REAL_PART = 0.02  # the share of an initial state from which a mode sets the pace
+_PAST_THE_LOADS = 1.5  # the modes superposed reach this far above the loads' frequencies
+_MOST_SPANS_COVERED = 30  # a continuous beam has a cluster of as many modes as spans; two clusters are found
+
+
+@dataclass(frozen=True)
+class Setup:
+    """Each has a model of its own, so that a trial leaves no warning in the result."""
+
+    modes: Modes
+    schedule: Schedule
+    start: Start
+    integrator: Direct | Superposition
+    rayleigh: Rayleigh
+    ratios: np.ndarray  # the damping ratio of each low mode
+
+    @property
+    def system(self) -> System:
+        return self.modes.system
+
+    @property
+    def model(self) -> Model:
+        return self.system.model
+
+    @property
+    def period(self) -> float | None:
+        return _period(self.modes, self.start)
+
+    @property
+    def stable_step(self) -> float:
+        return self.integrator.largest_stable_step if isinstance(self.integrator, Direct) else np.inf
+
+
+def is_conditionally_stable(model: Model) -> bool:
+    settings = model.file.analysis
+    return settings.method == "direct" and settings.beta < settings.gamma / 2
+
+
+def _period(modes: Modes, start: Start | None = None) -> float | None:
+    """The period that sets the pace: the longest, or in free motion the longest that takes a real part."""
+    omega, system = modes.omega, modes.system
+    if start is not None and start.excitation.is_silent and omega.any():
+        state = start.u if start.u.any() else start.v
+        weighted = system.M @ state
+        if (whole := state @ weighted) > 0:
+            omega = omega * ((modes.vectors @ weighted) ** 2 > _REAL_PART * whole)
+            omega = np.append(omega, max(np.sqrt(abs(state @ (system.E @ state)) / whole), modes.flexible[0]))
+    return 2 * np.pi / float(omega[omega > 0][0]) if omega.any() else None
+
+
+def _tolerances(model: Model) -> tuple[float, float]:
+    """Of the mesh in the first mode and in the other low ones.
+
+    With a method of order 2 the usual default would take thousands of elements, or with an explicit one tiny steps.
+    """
+    mesh = model.file.mesh
+    crude = is_conditionally_stable(model) or mesh.mass == "lumped" or mesh.element == "finite-difference"
+    if crude and "tolerance" not in mesh.model_fields_set:
+        return _CRUDE_TOLERANCE, _CRUDE_TOLERANCE * _CRUDE_SLACK
+    return mesh.tolerance, mesh.tolerance
+
+
+def _load_frequency(modes: Modes, schedule: Schedule) -> float:
+    return schedule.frequency(modes.system.model.file.analysis.duration or schedule.duration(_period(modes), 0.0))
+
+
+def _low_count(system: System) -> int:
+    """How many modes are found in any case."""
+    model, settings = system.model, system.model.file.analysis
+    count = len(system.rigid_motions) + (settings.modes or DEFAULT_MODES)
+    is_chosen = not model.file.mesh.elements if settings.method == "direct" else not settings.modes
+    if is_chosen and not model.is_frame:
+        count = max(count, 2 * min(len(model.file.supports), _MOST_SPANS_COVERED))
+    return max(count, getattr(settings.initial, "mode", 0) or 0, vibration.modes_for_damping(system))
+
+
+def _find_modes(system: System, schedule: Schedule, at_least: int) -> Modes:
+    """The low modes; where we choose those to superpose, also all that lie among the loads' frequencies."""
+    settings, count = system.model.file.analysis, max(_low_count(system), at_least)
+    modes = vibration.lowest_modes(system, count)
+    if settings.method == "modal" and (at_least or not settings.modes):
+        reach = _PAST_THE_LOADS * _load_frequency(modes, schedule)
+        while len(modes.omega) == count < MOST_CHOSEN_MODES and modes.omega[-1] < reach:
+            count = min(2 * count, MOST_CHOSEN_MODES)
+            modes = vibration.lowest_modes(system, count)
+    return modes
+
+
+def _modes(
+    model: Model, acting: dict[Action, float], schedule: Schedule, at_least: int, divisions: np.ndarray | None
+) -> Modes:
+    """The modes, on the mesh of these `divisions`, on the case's, or on one that also follows what the loads excite."""
+    settings, (first_tolerance, low_tolerance) = model.file.analysis, _tolerances(model)
+
+    def solve(elements: Elements) -> tuple[Modes, np.ndarray | None]:
+        system, needed = Statics(elements).prestressed(loadcases.constant(model, acting), first_tolerance)
+        modes = _find_modes(system, schedule, at_least)
+        if model.file.mesh.elements or divisions is not None:
+            return modes, None
+        aims = [
+            (first_tolerance, modes.flexible[: getattr(settings.initial, "mode", None) or 1].max(initial=0)),
+            (low_tolerance, modes.omega[: _low_count(system)].max(initial=0)),
+            (max(low_tolerance, LOAD_TOLERANCE), max(_load_frequency(modes, schedule), modes.omega.max(initial=0))),
+        ]
+        return modes, np.max([needed, *(refinement.density(elements, *aim, system.prestress) for aim in aims)], axis=0)
+
+    if divisions is not None:
+        return solve(elements_of(Mesh(model, divisions)))[0]
+    return refinement.refined(model, solve, at_least=2 * max(settings.modes or DEFAULT_MODES, at_least) + 4)
+
+
+def _superposition(start: Start, modes: Modes, count: int | None) -> tuple[Superposition, Rayleigh, np.ndarray]:
+    """Of `count` modes, or of all that were found. With it, its Rayleigh coefficients and each mode's damping ratio."""
+    model = modes.system.model
+    settings, damping = model.file.analysis, model.file.damping
+    for i, support in enumerate(model.file.supports):
+        if keys := [key for key, value in zip(("cx", "cy", "cr"), support.dashpots) if value]:
+            message = "`method: modal` cannot represent a dashpot; use `method: direct`"
+            raise model.case.source.error(("supports", i, keys[0]), message)
+    for key in sorted(settings.model_fields_set & {"beta", "gamma"}):
+        model.warn(("analysis", key), "has no effect with `method: modal`, which is exact in time")
+    ratio = damping.ratio if damping else None
+    if damping and damping.modes:
+        model.warn(("damping", "modes"), "has no effect with `method: modal`, where the ratio applies to every mode")
+    found = len(modes.omega)
+    if not found:
+        raise model.case.source.error(("analysis", "method"), "this model has no modes to superpose")
+    if count and found < count:
+        model.warn(("analysis", "modes"), f"{count} modes were asked for, but this model has only {found}")
+    count = max(count or found, getattr(settings.initial, "mode", 0) or 0, found - len(modes.flexible))
+    rayleigh = vibration.rayleigh(modes) if ratio is None else Rayleigh()
+    ratios = rayleigh.ratios(modes.omega) + (ratio or 0.0)
+    return Superposition(start, modes, count, rayleigh, ratio), rayleigh, ratios[:count]
+
+
+def prepare(case: Case, modes_at_least: int = 0, divisions: np.ndarray | None = None) -> Setup:
+    """The setup that the case asks for, or one with more modes to superpose, or on the mesh of other `divisions`."""
+    model, settings = Model.of(case), case.file.analysis
+    vibration.require_mass(model)
+    acting = loadcases.acting(model, "newmark")
+    schedule = Schedule(model, acting)
+    modes = _modes(model, acting, schedule, modes_at_least, divisions)
+    start = start_of(modes, acting)
+    if settings.method == "modal":
+        return Setup(modes, schedule, start, *_superposition(start, modes, None if modes_at_least else settings.modes))
+    rayleigh = vibration.rayleigh(modes)
+    direct = Direct(start, rayleigh, settings.beta, settings.gamma)
+    return Setup(modes, schedule, start, direct, rayleigh, rayleigh.ratios(modes.omega))
