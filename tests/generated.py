@@ -1,0 +1,92 @@
+"""Random models made from all features, and the same models written another way."""
+
+import os
+import random
+from copy import deepcopy
+
+import numpy as np
+
+SIZE = int(os.environ.get("BEAM_TEST_SIZE", 1))
+"""How many times the usual number of seeds to try."""
+
+
+def random_beam(seed, dynamic=False):
+    """A sound beam of length 10. Springs act along x too, so that the beam can be turned."""
+    chance = random.Random(seed)
+
+    def maybe(odds=0.35):
+        return chance.random() < odds
+
+    def place():
+        return round(chance.uniform(0.3, 9.7), 2) + 0.001 * chance.randint(1, 9)
+
+    def size(low, high):
+        return round(chance.choice([-1, -1, 1]) * chance.uniform(low, high), 4)
+
+    section = {"shape": "rectangle", "width": 0.3, "height": [0.5, 0.35] if maybe() else 0.4}
+    properties = {"length": 10, "E": 1e7, "nu": 0.25, "density": 2.5, "alpha": 1e-5, "section": section}
+    case = {"beam": properties, "hinges": [], "masses": [], "analysis": {}, "probes": {"p": {"at": place()}}}
+    first, last = chance.choice([(0, 10), (0, 10), (1.5, 10), (0, 8.5), (1, 9)])
+    case["supports"] = [{"at": first, "type": chance.choice(["pin", "fixed"])}, {"at": last, "type": "roller"}]
+    if maybe(0.5):
+        case["supports"].append({"at": round(chance.uniform(3.5, 6.5), 1), "type": "roller"})
+        if maybe():
+            case["hinges"].append({"at": case["supports"][2]["at"] + 0.8})
+    if maybe():
+        k = chance.uniform(5e2, 2e4)
+        case["supports"].append({"at": place(), "type": "spring", "kx": k, "ky": k, "kr": chance.choice([0, 3e3])})
+    if maybe():
+        at = case["supports"][-1]["at"] if len(case["supports"]) > 2 and maybe() else place()
+        case["hinges"].append({"at": at, "kr": chance.uniform(5e3, 5e4)})
+    if maybe():
+        properties["foundation"] = [chance.uniform(0, 900), chance.uniform(10, 900)]
+    if maybe():
+        case["theory"] = "timoshenko"
+    if maybe():
+        case["masses"].append(
+            {"at": place(), "mass": chance.uniform(0.2, 2), "rotary_inertia": chance.choice([0, 0.1])}
+        )
+        if dynamic and maybe(0.25):
+            del properties["density"]
+    start = round(chance.uniform(0, 5), 1)
+    case["loads"] = [
+        {"type": "distributed", "qy": [size(1, 4), size(1, 4)], "from": start, "to": start + 5},
+        {"type": "point", "at": place(), "fy": size(2, 9)},
+    ]
+    if maybe():
+        case["loads"].append({"type": "moment", "at": place() + 0.0005, "mz": size(2, 9)})
+    if maybe():
+        case["loads"].append({"type": "temperature", "top": size(1, 9), "bottom": size(1, 9), "from": 2, "to": 7})
+    if maybe():
+        case["supports"][1]["uy"] = size(1e-4, 2e-3)
+    if maybe():
+        case["analysis"]["second_order"] = True
+        case["loads"].append({"type": "point", "at": 10, "fx": size(0.1, 60)})
+    return case
+
+
+def as_turned_frame(case, angle, reverse):
+    """The beam as one member at an angle, drawn from its far end if `reverse`."""
+    c, s, other = np.cos(angle), np.sin(angle), deepcopy(case)
+    member = other.pop("beam")
+    del member["length"]
+    ends = {"from": "B", "to": "A"} if reverse else {"from": "A", "to": "B"}
+    other["frame"] = {"nodes": {"A": [0, 0], "B": [10 * c, 10 * s]}, "members": {"m": member}}
+    entries = [*other["supports"], *other["hinges"], *other["masses"], *other["loads"], *other["probes"].values()]
+    for entry in [member, member["section"], *entries] if reverse else []:
+        entry |= {key: value[::-1] for key, value in entry.items() if isinstance(value, list)}
+        entry |= {key: 10 - entry[old] for key, old in (("at", "at"), ("from", "to"), ("to", "from")) if old in entry}
+        entry |= {key: entry[old] for key, old in (("top", "bottom"), ("bottom", "top")) if old in entry}
+        if "qy" in entry:
+            entry["qy"] = [-q for q in entry["qy"]]
+    member |= ends
+    for entry in entries:
+        entry["member"] = "m"
+        for x, y in (("fx", "fy"), ("ux", "uy")):
+            if x in entry or y in entry:
+                along, across = entry.get(x, 0), entry.get(y, 0)
+                entry |= {x: c * along - s * across, y: s * along + c * across}
+        if not angle:
+            entry.pop("ux", None)
+        entry |= {"angle": angle} if entry.get("type") == "roller" else {"axes": "local"} if "qy" in entry else {}
+    return other
