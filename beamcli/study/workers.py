@@ -4,11 +4,13 @@ import logging
 import os
 import signal
 import sys
+import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from beamcli.analysis.result import Progress, no_progress
 from beamcli.errors import BeamError
+from beamcli.study import interrupts
 from beamcli.study.task import Outcome, Task, execute, packed
 
 _WORTH_SHARING = 100
@@ -19,8 +21,17 @@ def _cores() -> int:
     return min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 8)
 
 
+def _end_with_parent() -> None:
+    import multiprocessing
+
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os.kill(os.getpid(), signal.SIGTERM)
+
+
 def _start_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's business
+    threading.Thread(target=_end_with_parent, daemon=True).start()  # even if that is killed outright
+    interrupts.leave_to_parent()
 
 
 def _execute_all(tasks: Sequence[Task]) -> list[Outcome]:
@@ -49,7 +60,9 @@ def _in_processes(tasks: Sequence[Task], jobs: int) -> Iterator[Outcome]:
     before = set(multiprocessing.active_children())
     pool, chunks = ProcessPoolExecutor(jobs, context, _start_worker), _chunks(tasks, jobs)
     try:
-        for i, future in enumerate([pool.submit(_execute_all, chunk) for chunk in chunks]):
+        with interrupts.held_back():
+            futures = [pool.submit(_execute_all, chunk) for chunk in chunks]
+        for i, future in enumerate(futures):
             try:
                 yield from future.result()
             except BrokenProcessPool:
@@ -107,16 +120,23 @@ class Workers:
 
     def run(self, tasks: Sequence[Task], progress: Progress = no_progress) -> Iterator[Outcome]:
         """The outcomes. `progress` hears of the tasks, or of the steps of a single one."""
+
+        def steps(done: int, total: int) -> None:
+            interrupts.check()
+            if len(tasks) == 1:
+                progress(done, total)
+
         jobs = min(self.jobs or (_cores() if len(tasks) >= _WORTH_SHARING else 1), len(tasks))
         if self.scheduler:
             outcomes = _on_cluster(tasks, self.scheduler)
         elif jobs > 1:
             outcomes = _in_processes(tasks, jobs)
         else:
-            outcomes = (execute(task, progress if len(tasks) == 1 else no_progress) for task in tasks)
+            outcomes = (execute(task, steps) for task in tasks)
         try:
             for done, outcome in enumerate(outcomes, 1):
                 progress(done, len(tasks))
                 yield outcome
+                interrupts.check()
         finally:
             outcomes.close()  # type: ignore[attr-defined]

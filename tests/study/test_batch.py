@@ -55,7 +55,8 @@ def test_no_stem_takes_another_folder_or_leaves_the_output():
 
 @posix
 @pytest.mark.parametrize("jobs", ["1", "2"])
-def test_ctrl_c_keeps_finished_results(tmp_path, jobs):
+@pytest.mark.parametrize("stop", ["Ctrl-C", "SIGTERM"])
+def test_ctrl_c_keeps_finished_results(tmp_path, jobs, stop):
     endless = write(
         tmp_path, "long.yaml", CANTILEVER + "analysis: {type: newmark, dt: 1e-4, duration: 900}\nprobes: {p: {at: 1}}"
     )
@@ -72,8 +73,11 @@ def test_ctrl_c_keeps_finished_results(tmp_path, jobs):
     ]
     process = start(tmp_path, command)
     assert json.loads(process.stdout.readline())["case"] == "c.yaml"
-    os.killpg(process.pid, signal.SIGINT)
-    _, errors = process.communicate(timeout=60)
+    if stop == "Ctrl-C":
+        os.killpg(process.pid, signal.SIGINT)
+    else:
+        process.terminate()
+    _, errors = process.communicate(timeout=60)  # which also waits for any worker that holds the pipes
     assert process.returncode == 1 and errors == "error: interrupted; the results of finished cases are kept\n"
     assert {path.name for path in (tmp_path / "outputs").iterdir()} == {"c", "batch.csv"}
 
