@@ -1,6 +1,7 @@
 """The commands and their flags. Heavy packages are imported only once a command runs."""
 
 import inspect
+import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -164,6 +165,18 @@ def check() -> dict[str, Any]:
     return {"analysis": "check"}
 
 
+def _write_new(path: Path, content: bytes) -> None:
+    """The whole file, or none."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    file = path.open("xb")
+    try:
+        with file:
+            file.write(content)
+    except BaseException:
+        path.unlink()
+        raise
+
+
 @app.command(epilog="Example: beam new shed --kind frame")
 def new(
     name: Annotated[Path, typer.Argument(metavar="NAME", help="The file to write; .yaml is added.")],
@@ -179,13 +192,11 @@ def new(
     except ValueError as error:
         raise _fail(f"--kind: {error}") from None
     path = name if name.suffix.lower() in (".yaml", ".yml") else Path(f"{name}.yaml")
+    if os.path.lexists(path):
+        raise _fail(f"{path} already exists; choose another name")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("xb") as file:
-            file.write(text)
+        _write_new(path, text)
     except OSError as error:
-        if path.exists():
-            raise _fail(f"{path} already exists; choose another name") from None
         raise _fail(f"cannot write {path}: {error.strerror}", 1) from None
     print(f"Wrote {path}. Next: beam {'animate' if b'newmark' in text else 'solve'} {path}")
 

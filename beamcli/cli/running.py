@@ -51,6 +51,7 @@ def _studies(study: Study, tasks: Sequence[Task], workers: Workers, progress: Pr
     for task in tasks:
         outcome = Outcome(task.input.name)
         with outcome.guarded():
+            outcome.fingerprint = task.input.fingerprint()
             outcome = study(task, workers, progress)
         assert task.folder is not None
         outcome.store(task.folder)
@@ -58,10 +59,10 @@ def _studies(study: Study, tasks: Sequence[Task], workers: Workers, progress: Pr
 
 
 def _report(outcome: Outcome, options: Options, bar: console.ProgressBar) -> None:
-    warnings, shown = outcome.summary.get("warnings"), options.json or not options.quiet
+    warnings, shown = [*outcome.summary.get("warnings", ()), *outcome.notices], options.json or not options.quiet
     if outcome.status or warnings or (shown and sys.stdout.isatty()):
         bar.hide()
-    for warning in warnings or ():
+    for warning in warnings:
         console.complain("warning", warning)
     if outcome.status:
         console.complain("error", outcome.summary["error"])
@@ -89,8 +90,10 @@ def _run(tasks: Sequence[Task], options: Options, study: Study | None) -> int:
                 _report(outcome, options, bar)
     finally:  # also after Ctrl-C or a closed pipe, for the cases that have ended
         bar.hide()
-        table = batch.write_table(options.out, rows) if rows else None
-    if table and not options.json and not options.quiet:
+        for warning in batch.write_table(options.out, rows) if rows else ():
+            console.complain("warning", warning)
+    if rows and not options.json and not options.quiet:
+        table = options.out / batch.TABLE
         console.show([f"{sum(not row['status'] for row in rows)} of {len(rows)} cases solved. Wrote {table}"])
     return status
 
@@ -110,7 +113,7 @@ def run(options: Options, study: Callable[[], Study] | None = None, **what: Any)
         for changed in changes(inputs):
             _run([tasks[i] for i in changed], options, chosen)
             if not options.quiet:
-                print("Watching for changes; Ctrl-C ends.", file=sys.stderr, flush=True)
+                console.remark("Watching for changes; Ctrl-C ends.")
     except BeamError as error:
         console.complain("error", str(error))
         if options.json:
@@ -120,9 +123,4 @@ def run(options: Options, study: Callable[[], Study] | None = None, **what: Any)
         if options.watch:
             return 0
         console.complain("error", "interrupted; the results of finished cases are kept")
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains as it flushes at exit
-    except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        console.complain("error", f"cannot go on: {error.strerror or error}")
     return 1

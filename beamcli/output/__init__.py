@@ -1,5 +1,6 @@
 """Results to JSON, CSV, terminal tables, plots and GIFs."""
 
+import warnings
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
@@ -29,5 +30,7 @@ def render(result: Result, summary: dict[str, Any], plots: bool, animate: bool =
 def save(result: Result, path: str | PathLike[str], plots: bool = True, animate: bool = False) -> list[Path]:
     """Write a result's files into a folder, and return their paths."""
     files = render(result, summarize(result), plots, animate)
-    folder.write(Path(path), files, result.analysis, None)
-    return [Path(path, name) for name in files]
+    written = folder.write(Path(path), files, result.analysis, None)
+    for warning in written.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return [Path(path, name) for name in written.names]

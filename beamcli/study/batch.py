@@ -1,6 +1,7 @@
 """Several cases in one call: a folder for each, and one table of them all."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from beamcli.output.summary import key_results
 from beamcli.study.task import Outcome
 
 TABLE = "batch.csv"
+_FIRST_COLUMNS = b"case,folder,analysis,status,"
 
 
 def folders(out: Path, names: Sequence[str]) -> list[Path]:
@@ -38,6 +40,12 @@ def batch_row(outcome: Outcome) -> dict[str, Any]:
     return {"case": outcome.name, "folder": place, "analysis": outcome.analysis} | row(outcome)
 
 
-def write_table(out: Path, rows: Iterable[dict[str, Any]]) -> Path:
-    folder.put(out, {TABLE: tables.from_rows(list(rows))})
-    return out / TABLE
+def write_table(out: Path, rows: Iterable[dict[str, Any]]) -> list[str]:
+    """Returns the warnings."""
+
+    def is_ours(name: str) -> bool:
+        with suppress(OSError), open(out / name, "rb") as file:
+            return file.read(len(_FIRST_COLUMNS)) == _FIRST_COLUMNS
+        return False
+
+    return folder.put(out, {TABLE: tables.from_rows(list(rows))}, is_ours)

@@ -17,6 +17,7 @@ from beamcli.errors import BeamError, InputError, MechanismError
 from beamcli.output import folder, report
 from beamcli.output.report import Report
 from beamcli.output.summary import Summary, summarize
+from beamcli.study import interrupts
 
 Pairs = tuple[tuple[str, str], ...]
 
@@ -65,11 +66,17 @@ class Input:
             return reader.parse_case(content, self.settings + more, name=self.name, records=self.read_record)
 
     def fingerprint(self) -> str:
-        """Changes whenever anything that the case is made from does."""
+        """Changes whenever anything that the case is made from does. What follows a "+" stands for the settings."""
         whole = self if self.records is not None else self.packed()
         digest = hashlib.sha256(whole.content or b"")
+        if not self.settings:
+            digest.update(repr(((), whole.records)).encode(errors="replace"))
+            return digest.hexdigest()[:20]
         digest.update(repr((whole.settings, whole.records)).encode(errors="replace"))
-        return digest.hexdigest()[:20]
+        plain = replace(self.loaded(), settings=())
+        if self.records is not None:
+            plain = replace(plain, records=tuple(pair for pair in self.records if pair[0] in plain.record_names()))
+        return f"{plain.fingerprint()}+{digest.hexdigest()[:20]}"
 
 
 @dataclass(frozen=True)
@@ -96,6 +103,7 @@ class Outcome:
     fingerprint: str | None = None
     files: output.Files = field(default_factory=dict)
     folder: Path | None = None
+    notices: list[str] = field(default_factory=list)  # warnings about the folder, which are no part of the result
 
     @contextmanager
     def guarded(self) -> Iterator[None]:
@@ -107,6 +115,7 @@ class Outcome:
         except MemoryError:
             self.fail(BeamError(f"{self.name}: there is not enough memory; use fewer elements, modes or steps"))
         except Exception as error:
+            interrupts.check()
             if os.environ.get("BEAM_DEBUG"):
                 raise
             problem = f"{type(error).__name__}: {error}"
@@ -116,14 +125,17 @@ class Outcome:
         self.status, self.summary, self.report = error.exit_status, {"case": self.name, "error": str(error)}, []
 
     def store(self, target: Path) -> None:
-        """Write the files; after a failure, remove those that would pass for its result."""
+        """Write the files; after a failure, remove those that would pass for its result.
+
+        Wrong input in a file that has not changed is a slip in the command, which leaves the earlier results alone.
+        """
         if self.files:
             files, self.files = self.files, {}
             with self.guarded():
-                folder.write(target, files, self.analysis or "", self.fingerprint)
-                self.files, self.folder = dict.fromkeys(files, ()), target
+                names, self.notices = folder.write(target, files, self.analysis or "", self.fingerprint)
+                self.files, self.folder = dict.fromkeys(names, ()), target
         if self.status and not self.files and (self.analysis or self.name == "stdin" or os.path.isfile(self.name)):
-            folder.discard(target, self.analysis, self.fingerprint)
+            folder.discard(target, self.analysis, self.fingerprint, self.status == InputError.exit_status)
 
 
 @lru_cache(maxsize=1)
@@ -135,7 +147,8 @@ def _parsed(source: Input, settings: Pairs) -> reader.Case:
 def _compute(task: Task, outcome: Outcome, progress: Progress) -> None:
     if task.elements is None:
         source = task.input.loaded()
-        case, outcome.fingerprint = source.parse(task.settings), source.fingerprint() if task.files else None
+        outcome.fingerprint = source.fingerprint() if task.files else None
+        case = source.parse(task.settings)
     else:
         case = _parsed(task.input, task.settings).with_mesh(elements=task.elements)
     outcome.analysis = task.analysis or case.file.analysis.type
