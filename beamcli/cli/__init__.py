@@ -4,6 +4,9 @@ import gc
 import os
 import sys
 
+from beamcli.cli import console, streams
+from beamcli.study import interrupts
+
 
 def main() -> None:
     # The matrices are banded or tiny, so BLAS threads only cost start-up time and would fight the --jobs processes.
@@ -13,14 +16,21 @@ def main() -> None:
             os.environ[library] = "1"
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # the search reads every installed package
     gc.set_threshold(100_000, 50, 100)  # imports and large files make many objects and hardly any garbage
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    streams.prepare()
     try:
+        interrupts.listen()
         from beamcli.cli.commands import app
 
-        app(prog_name="beam")
+        try:
+            app(prog_name="beam")
+        finally:
+            sys.stdout.flush()
     except KeyboardInterrupt:  # while still starting
+        sys.exit(1)
+    except OSError as error:
+        streams.abandon(sys.stdout)
+        if not isinstance(error, BrokenPipeError):
+            console.complain("error", f"cannot go on: {error.strerror or error}")
         sys.exit(1)
     finally:
         gc.freeze()  # spares the interpreter a last collection over everything that was imported

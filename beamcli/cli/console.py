@@ -7,6 +7,8 @@ import threading
 import time
 from typing import TYPE_CHECKING, Any
 
+from beamcli.cli import streams
+
 if TYPE_CHECKING:
     from beamcli.output.report import Report
 
@@ -22,7 +24,15 @@ def _plain(text: str) -> str:
 def complain(kind: str, message: str) -> None:
     colour = sys.stderr.isatty() and not os.environ.get("NO_COLOR")
     prefix = f"\x1b[{31 if kind == 'error' else 33}m{kind}:\x1b[0m" if colour else f"{kind}:"
-    print("\n".join(f"{prefix} {_plain(line)}" for line in message.split("\n")), file=sys.stderr, flush=True)
+    remark("\n".join(f"{prefix} {_plain(line)}" for line in message.split("\n")))
+
+
+def remark(text: str) -> None:
+    """On standard error. If that cannot be written, the work goes on; the exit status still tells."""
+    try:
+        print(text, file=sys.stderr, flush=True)
+    except OSError:
+        streams.abandon(sys.stderr)
 
 
 def show(report: "Report") -> None:

@@ -3,10 +3,13 @@ import os
 import re
 import subprocess
 
+import jsonschema
 import pytest
+import yaml
 
 import beamcli
-from tests.support import BEAM, CANTILEVER, ENVIRONMENT, beam, close
+from beamcli.case.schema import json_schema
+from tests.support import BEAM, CANTILEVER, CASES, ENVIRONMENT, ROOT, beam, close
 
 
 @pytest.fixture
@@ -114,3 +117,72 @@ def test_a_terminal_gets_a_progress_bar(here):
         pass
     assert process.wait() == 0 and b"solving" in shown
     assert json.loads((here / "out.json").read_text())["extrapolated"] == close(-0.01)
+
+
+def test_a_slip_in_the_command_keeps_the_results(here):
+    beam(here, "solve", "c.yaml", "--no-plots", "--set", "beam.EI=9")
+    before = {path.name: path.read_bytes() for path in (here / "outputs/c").iterdir()}
+    for slip in (
+        ["solve", "--set", "beam.lenght=3"],
+        ["solve", "--set", "loads.0.at=7"],
+        ["sweep", "--vary", "bem.EI=1,2"],
+    ):
+        assert beam(here, *slip, "c.yaml").returncode == 2
+        assert {path.name: path.read_bytes() for path in (here / "outputs/c").iterdir()} == before
+
+
+def test_check_keeps_the_summary_of_a_solved_case(here):
+    for command in ("check", "solve", "check"):
+        beam(here, command, "c.yaml", "--no-plots")
+        assert (here / "outputs/c/summary.json").exists()
+    kinds = [json.loads((here / f"outputs/c/{name}.json").read_text())["analysis"] for name in ("summary", "check")]
+    assert kinds == ["static", "check"]
+
+
+def test_a_file_of_the_user_s_is_moved_aside(here):
+    (here / "outputs/c").mkdir(parents=True)
+    for name in ("c/diagrams.csv", "batch.csv"):
+        (here / "outputs" / name).write_text("mine")
+    done = beam(here, "solve", "c.yaml", "c.yaml", "--no-plots")
+    assert "diagrams.kept.csv" in done.stderr and "batch.kept.csv" in done.stderr
+    assert (here / "outputs/c/diagrams.kept.csv").read_text() == (here / "outputs/batch.kept.csv").read_text() == "mine"
+    os.utime(here / "outputs/c/diagrams.csv", (1, 1))  # as a copy of the folder would
+    assert not beam(here, "solve", "c.yaml", "c.yaml", "--no-plots", "--set", "beam.EI=9").stderr
+
+
+def shell(folder, script):
+    done = subprocess.run(["bash", "-c", script], cwd=folder, env=ENVIRONMENT, capture_output=True, text=True)
+    assert "Traceback" not in done.stderr and "Exception" not in done.stderr, done.stderr
+    return done
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a full device")
+@pytest.mark.parametrize(
+    "script, status",
+    [
+        *(
+            (f"beam {command} >/dev/full", 1)
+            for command in ("solve c.yaml --no-plots", "schema", "--help", "--version")
+        ),
+        ("beam solve c.yaml --no-plots >&-", 0),
+        ("beam solve c.yaml --no-plots --set loads.0.fy=-9 2>/dev/full", 0),
+        ("beam solve missing.yaml 2>&-", 2),
+        ("beam solve --nonsense 2>/dev/full", 1),
+        ("beam solve - <&-", 2),
+    ],
+)
+def test_closed_and_full_streams(here, script, status):
+    assert shell(here, script).returncode == status
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs ulimit")
+def test_a_starter_that_cannot_be_written_leaves_nothing(here):
+    done = shell(here, "ulimit -f 0; beam new s")
+    assert done.returncode == 1 and "cannot write" in done.stderr and not (here / "s.yaml").exists()
+
+
+@pytest.mark.parametrize(
+    "path", [*sorted(CASES.rglob("*.yaml")), *sorted(ROOT.glob("beamcli/cli/starters/*"))], ids=lambda path: path.stem
+)
+def test_shipped_cases_meet_the_schema_with_an_ordinary_reader(path):
+    jsonschema.Draft202012Validator(json_schema()).validate(yaml.safe_load(path.read_text(encoding="utf-8")))
