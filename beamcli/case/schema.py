@@ -3,6 +3,8 @@
 import warnings
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
+from pydantic import Field
+
 from beamcli.case import fields, loads, units
 from beamcli.case.fields import Entry, OneOrMore, keyword
 from beamcli.case.scope import Scope
@@ -61,9 +63,9 @@ class CaseFile(Entry):
     loads: Annotated[tuple[Load, ...], OneOrMore] = ()
     combinations: dict[str, dict[str, fields.Factor]] = {}
     probes: dict[str, Probe] = {}
-    mesh: MeshSettings = MeshSettings.model_construct()
+    mesh: MeshSettings = Field(default_factory=MeshSettings.model_construct)
     damping: Damping | None = None
-    analysis: Analysis = Analysis.model_construct()
+    analysis: Analysis = Field(default_factory=Analysis.model_construct)
     hints = {
         **dict.fromkeys(("length", "e", "ei", "i", "segments"), "it belongs under `beam`, indented"),
         **dict.fromkeys(("nodes", "members"), "it belongs under `frame`, indented"),

@@ -6,7 +6,7 @@ beam:
   length: 70
   E: 35 GPa
   density: 2500 kg/m^3
-  section: {shape: rectangle, width: 1.2, height: 1.1 + 0.9*(max(0, 1 - abs(x - 20)/8)^2 + max(0, 1 - abs(x - 50)/8)^2)}
+  section: {shape: rectangle, width: 1.2, height: "1.1 + 0.9*(max(0, 1 - abs(x - 20)/8)^2 + max(0, 1 - abs(x - 50)/8)^2)"}
 supports:
   - {at: 0, type: pin}
   - {at: 20, type: roller}
