@@ -9,6 +9,9 @@ from beamcli.case import words
 from beamcli.case.reader import Case
 from beamcli.case.settings import ANALYSES
 from beamcli.errors import InputError, NoAnswerError
+from beamcli.fem.model import Model
+
+_UNLOADED = ("modal", "influence", "check")
 
 
 def run(case: Case, analysis: str | None = None, progress: Progress = no_progress) -> Result:
@@ -19,6 +22,10 @@ def run(case: Case, analysis: str | None = None, progress: Progress = no_progres
         raise InputError(f"analysis: {error}") from None
     try:
         with np.errstate(over="raise", divide="raise", invalid="raise"):
+            if case.file.mesh.elements:
+                from beamcli.analysis import capacity
+
+                capacity.refuse_if_too_large(Model.of(case, loaded=name not in _UNLOADED), name)
             result: Result = import_module(f"beamcli.analysis.{name}").analyse(case, progress)
     except (FloatingPointError, OverflowError, np.linalg.LinAlgError):
         raise NoAnswerError(

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from beamcli.analysis import refinement, validity
-from beamcli.case import limits
+from beamcli.case import limits, memory
 from beamcli.fem import eigen, mechanism
 from beamcli.fem.elements import SpanLoad
 from beamcli.fem.fields import Fields, recover
 from beamcli.fem.model import Model
 from beamcli.fem.system import System
+
+_BYTES_A_VALUE = 60  # of a mode: the search holds twice the modes, each with its load, and a copy
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,8 @@ def lowest_modes(system: System, count: int) -> Modes:
     if count * dofs.count > limits.MODE_VALUES:
         message = f"{count} modes of {dofs.count:,} unknowns are past the limit of {limits.MODE_VALUES:,} values"
         raise model.case.source.error(("analysis", "modes"), message)
+    if short := memory.shortage(count * dofs.count * _BYTES_A_VALUE):
+        raise model.case.source.error(("analysis", "modes"), f"{count} modes of {dofs.count:,} unknowns need {short}")
     X = rigid_modes(system)
     squares = np.zeros(len(X))
     shift = low_shift(system) if len(X) else 0.0

@@ -10,7 +10,20 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from beamcli.case import checks, doubts, limits, loads, overrides, properties, structure, text, tree, units, words
+from beamcli.case import (
+    checks,
+    doubts,
+    limits,
+    loads,
+    memory,
+    overrides,
+    properties,
+    structure,
+    text,
+    tree,
+    units,
+    words,
+)
 from beamcli.case.formula import FUNCTIONS
 from beamcli.case.schema import CaseFile, Units
 from beamcli.case.scope import AlreadyReported, Scope
@@ -19,6 +32,8 @@ from beamcli.errors import InputError
 
 Settings = Mapping[str, object] | Iterable[tuple[str, object]]
 RecordReader = Callable[[str], bytes]
+
+_BYTES_A_CHARACTER = 120  # of memory for a file of loads, the densest kind
 
 
 @dataclass(frozen=True)
@@ -200,6 +215,8 @@ def parse_tree(content: bytes | str | Mapping[str, Any], name: str, settings: Se
         if isinstance(content, bytes | str):
             if len(content) > limits.FILE_BYTES:
                 raise ValueError(f"the case is larger than the limit of {limits.FILE_BYTES // 10**6} MB")
+            if short := memory.shortage(len(content) * _BYTES_A_CHARACTER):
+                raise ValueError(f"reading this case needs {short}")
             root, mistakes = tree.parse(text.decode(content if isinstance(content, bytes) else content.encode()))
         else:
             root, mistakes = tree.copy(dict(content)), []

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from beamcli.case import memory
 from beamcli.case.text import decode, plain_arithmetic
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
@@ -32,6 +33,7 @@ _QUANTITIES = {
 }
 _STARTS_WITH_NUMBER = re.compile(rf"\"?(?:{_NUMBER}|[-+]?\d+,[\d,.]+(?:[eE][-+]?\d+)?)\"?(?:[\s,;]|$)")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ",."}
+_BYTES_A_LINE, _BYTES_A_CHARACTER = 550, 6  # of memory, while it is read
 _QUOTED_COMMA = "\0"  # stands for a comma inside quotes while a row is split; no text file holds it
 
 
@@ -243,6 +245,8 @@ def _columns(name: str, lines: list[str]) -> Table:
 
 
 def parse_record(name: str, data: bytes) -> Table:
+    if short := memory.shortage(data.count(b"\n") * _BYTES_A_LINE + len(data) * _BYTES_A_CHARACTER):
+        raise RecordError(name, 1, f"reading this record needs {short}")
     try:
         lines = plain_arithmetic(decode(data)).rstrip("\n").split("\n")
     except ValueError as error:

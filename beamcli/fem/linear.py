@@ -140,7 +140,9 @@ def _superlu(matrix: sparse.csr_array, scale: np.ndarray, **options: object) -> 
     D = sparse.diags_array(scale)
     try:
         lu = splu((D @ matrix @ D).tocsc(), **options)
-    except RuntimeError:
+    except RuntimeError as error:
+        if "singular" not in str(error):  # SuperLU reports a failed allocation in the same way
+            raise MemoryError from None
         raise NoAnswerError(_SINGULAR) from None
     return lambda b: _rows(scale, lu.solve(_rows(scale, b).astype(matrix.dtype, copy=False)))
 

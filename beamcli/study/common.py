@@ -3,16 +3,20 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from beamcli.case import limits
+from beamcli.case import limits, memory
 from beamcli.case.schema import FORMAT
 from beamcli.errors import BeamError, InputError
 from beamcli.output.summary import Summary
 from beamcli.study.task import Outcome
 
+_BYTES_A_RUN = 25_000  # the summary of a small beam, its row and its JSON
+
 
 def check_size(count: int, flag: str) -> None:
     if count > limits.RUNS:
         raise InputError(f"{flag}: {count:,} runs are past the limit of {limits.RUNS:,}")
+    if short := memory.shortage(count * _BYTES_A_RUN):
+        raise InputError(f"{flag}: {count:,} runs need {short}")
 
 
 def heading(name: str, study: str, runs: Sequence[Outcome], heard: Sequence[Outcome]) -> Summary:

@@ -2,6 +2,7 @@ import json
 import os
 import re
 import subprocess
+import sys
 
 import jsonschema
 import pytest
@@ -186,3 +187,19 @@ def test_a_starter_that_cannot_be_written_leaves_nothing(here):
 )
 def test_shipped_cases_meet_the_schema_with_an_ordinary_reader(path):
     jsonschema.Draft202012Validator(json_schema()).validate(yaml.safe_load(path.read_text(encoding="utf-8")))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a cap on the address space")
+@pytest.mark.parametrize(
+    "command, status",
+    [
+        ("solve --set mesh.elements=1000000", 0),
+        ("solve --set mesh.elements=4000000", 2),
+        ("modes --set mesh.elements=100000 --n 200", 2),
+        ("modes --set mesh.elements=4000000 --n 1000", 2),
+        ("animate --set analysis.dt=1e-6 --set analysis.duration=20 --set probes.p.at=1", 2),
+    ],
+)
+def test_under_a_cap_of_two_gigabytes(here, command, status):
+    done = shell(here, f"ulimit -v 2000000; beam {command} c.yaml --no-plots")
+    assert done.returncode == status and (not status or "past the limit" in done.stderr)

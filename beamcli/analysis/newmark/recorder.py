@@ -7,13 +7,14 @@ import numpy as np
 from beamcli.analysis.excitation import Excitation
 from beamcli.analysis.newmark.direct import Block, quadratic
 from beamcli.analysis.readings import Motion, Reactions, Readings
-from beamcli.case import limits
+from beamcli.case import limits, memory
 from beamcli.fem.extremes import Extreme, Peak
 from beamcli.fem.fields import DISPLACEMENTS
 from beamcli.fem.places import Places
 from beamcli.fem.stations import Diagram, without_repeats
 
 ENERGIES = ("kinetic", "strain", "dissipated", "work")
+_BYTES_A_VALUE = 20  # eight, and as much again in the trial run and in what is derived
 _MOVIE_VALUES = 6_000_000
 
 
@@ -102,6 +103,9 @@ class Log:
         rows = (len(self.readings.names) + 2 * len(self.axes)) * len(probes) + len(self.reactions.names)
         if rows * steps > limits.HISTORY_VALUES:
             message = f"{steps:,} steps of {rows:,} histories are past the limit of {limits.HISTORY_VALUES:,} values"
+            raise self.system.model.case.source.error(("analysis", "dt"), message)
+        if short := memory.shortage((rows + 8) * steps * _BYTES_A_VALUE):
+            message = f"{steps:,} steps of {rows:,} histories need {short}"
             raise self.system.model.case.source.error(("analysis", "dt"), message)
         self.values = np.empty((*self.readings.shape, steps + 1))
         self.nodal = np.zeros((4, len(self.axes), len(probes), steps + 1))

@@ -172,7 +172,7 @@ class Trials:
         can_be_halved = mesh.count >= _HALVED_FROM * len(parts(setup.model)[1])
         if not self.case.file.mesh.elements and not is_conditionally_stable(setup.model):
             coarser = self._on_another_mesh(run, 0.5 / mesh.h) if can_be_halved else None
-            return self._refine(run, coarser and run.changes_from(coarser), doubled)
+            return self._refine(run, run.changes_from(coarser) if coarser else None, doubled)
         omega = max(setup.schedule.frequency(self.duration), setup.modes.omega.max(initial=0))
         needed = refinement.density(setup.system.elements, LOAD_TOLERANCE, omega, setup.system.prestress)
         is_ample = (needed * mesh.h).max() < 0.5 and can_be_halved

@@ -1,0 +1,65 @@
+"""Refusing a given mesh that is past a limit or the memory, before anything is assembled.
+
+The bytes are peaks measured on meshes of 40,000 elements and more, rounded up.
+"""
+
+from beamcli.case import checks, limits, loads, memory
+from beamcli.fem.model import Model
+
+_ON_A_PLAIN_BEAM = {
+    "static": 800,
+    "modal": 2600,
+    "buckling": 4800,
+    "influence": 2800,
+    "harmonic": 6000,
+    "newmark": 10_000,
+    "check": 800,
+}
+"""Bytes for each element."""
+_WEIGHT_OF_FEATURES = {"harmonic": 3.0, "newmark": 5.0}  # complex numbers, and several matrices at once
+_RESERVED_BY_SUPERLU = 15_000
+_FOR_A_SET_OF_LOADS, _FOR_A_MODE, _FOR_A_LINE, _FOR_A_MODAL_VALUE = 650, 250, 200, 60
+
+
+def _unknowns_per_element(model: Model) -> int:
+    """At least: two displacements and two forces, and one more of each along the axis."""
+    return 4 + 2 * model.axial
+
+
+def _for_features(model: Model) -> int:
+    features = [
+        (model.axial, 600),
+        (model.is_frame, 3000),
+        (model.file.mesh.element == "quartic", 1000),
+        (model.has["shear"], 1400),
+        (model.has["foundation"], 2500),
+        (any(model.varying.values()), 1100),
+        (model.file.analysis.second_order, 4000),
+        (any(isinstance(load, loads.StretchLoad | loads.SelfWeight) for load in model.file.loads), 550),
+    ]
+    return sum(size for present, size in features if present)
+
+
+def _for_what_is_kept(model: Model, analysis: str, modes: int) -> int:
+    file = model.file
+    if analysis == "static":
+        sets = len(checks.case_names(file)) + len(file.combinations)
+        each = _FOR_A_SET_OF_LOADS + 3000 * file.analysis.second_order
+        has_envelope = file.combinations or any(getattr(load, "pattern", False) for load in file.loads)
+        return sets * each + 4000 * bool(has_envelope)
+    if analysis == "influence":
+        return _FOR_A_LINE * (6 * len(file.probes) + 3 * len(file.supports))
+    return modes * max(_FOR_A_MODE, _FOR_A_MODAL_VALUE * _unknowns_per_element(model))
+
+
+def refuse_if_too_large(model: Model, analysis: str) -> None:
+    count, source = (model.file.mesh.elements or 0) * len(model.lengths), model.case.source
+    modes = 0 if analysis in ("static", "influence", "check") else model.file.analysis.modes or 5
+    unknowns = count * _unknowns_per_element(model)
+    if min(modes, unknowns // 2) * unknowns > limits.MODE_VALUES:
+        message = f"{modes} modes of {unknowns:,} unknowns are past the limit of {limits.MODE_VALUES:,} values"
+        raise source.error(("analysis", "modes"), message)
+    weight = _WEIGHT_OF_FEATURES.get(analysis, 1.0)
+    used = _ON_A_PLAIN_BEAM[analysis] + weight * _for_features(model) + _for_what_is_kept(model, analysis, modes)
+    if short := memory.shortage(count * used, count * weight * _RESERVED_BY_SUPERLU * model.is_frame):
+        raise source.error(("mesh", "elements"), f"{count:,} elements need {short}; give fewer, or leave them out")
