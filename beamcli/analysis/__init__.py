@@ -5,9 +5,9 @@ from importlib import import_module
 import numpy as np
 
 from beamcli.analysis.result import Progress, Result, no_progress
-from beamcli.case import words
+from beamcli.case.keys.settings import ANALYSES
 from beamcli.case.reader import Case
-from beamcli.case.settings import ANALYSES
+from beamcli.case.text import words
 from beamcli.errors import InputError, NoAnswerError
 from beamcli.fem.model import Model
 

@@ -9,7 +9,7 @@ import numpy as np
 from beamcli.analysis import loadcases
 from beamcli.analysis.equilibrium import Equilibrium, Statics
 from beamcli.analysis.liveloads import SIGNS, Pattern, Reader, Target, Traffic
-from beamcli.case import loads
+from beamcli.case.keys import loads
 from beamcli.fem.crossing import Vehicle
 from beamcli.fem.extremes import Extreme, Peak
 from beamcli.fem.fields import recover

@@ -12,10 +12,10 @@ import numpy as np
 
 from beamcli.analysis import loadcases
 from beamcli.analysis.equilibrium import Equilibrium
-from beamcli.case import loads
-from beamcli.case.formula import Formula
-from beamcli.case.records import Table
-from beamcli.case.structure import Support
+from beamcli.case.keys import loads
+from beamcli.case.keys.structure import Support
+from beamcli.case.records.files import Table
+from beamcli.case.values.formula import Formula
 from beamcli.fem.crossing import PointForces, Vehicle
 from beamcli.fem.elements import ZERO, SpanLoad
 from beamcli.fem.loading import Action, Factors, Loader, Loading

@@ -12,9 +12,11 @@ from beamcli.analysis.excitation import Excitation, pattern_of, warn_of_varying_
 from beamcli.analysis.readings import Motion, Reactions, Readings
 from beamcli.analysis.result import Progress, Result, probe_quantities
 from beamcli.analysis.vibration import Modes, Rayleigh
-from beamcli.case import limits, loads, words
+from beamcli.case import limits
+from beamcli.case.keys import loads
+from beamcli.case.keys.settings import FrequencyRange
 from beamcli.case.reader import Case
-from beamcli.case.settings import FrequencyRange
+from beamcli.case.text import words
 from beamcli.errors import NoAnswerError
 from beamcli.fem.elements import Elements
 from beamcli.fem.loading import Action

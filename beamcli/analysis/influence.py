@@ -7,7 +7,7 @@ import numpy as np
 from beamcli.analysis import loadcases, refinement, validity
 from beamcli.analysis.equilibrium import Statics
 from beamcli.analysis.result import Progress, Result, probe_quantities
-from beamcli.case import loads
+from beamcli.case.keys import loads
 from beamcli.case.reader import Case
 from beamcli.fem.crossing import PointForces
 from beamcli.fem.elements import Elements

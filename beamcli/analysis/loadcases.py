@@ -1,7 +1,7 @@
 """Which loads act, and with what factors."""
 
-from beamcli.case import loads
-from beamcli.case.structure import Support
+from beamcli.case.keys import loads
+from beamcli.case.keys.structure import Support
 from beamcli.fem.loading import Action, actions
 from beamcli.fem.model import Model
 

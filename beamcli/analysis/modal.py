@@ -9,7 +9,7 @@ from beamcli.analysis.equilibrium import Statics
 from beamcli.analysis.result import Progress, Result
 from beamcli.analysis.shapes import tabulate_shapes
 from beamcli.analysis.vibration import Modes
-from beamcli.case import loads
+from beamcli.case.keys import loads
 from beamcli.case.reader import Case
 from beamcli.fem.elements import ZERO, Elements
 from beamcli.fem.loading import Factors, Loader, actions

@@ -10,7 +10,8 @@ import numpy as np
 from beamcli.analysis import loadcases, refinement, textbook, validity
 from beamcli.analysis.equilibrium import Equilibrium, Statics
 from beamcli.analysis.result import Progress, Result, probe_quantities
-from beamcli.case import checks, limits, loads
+from beamcli.case import checks, limits
+from beamcli.case.keys import loads
 from beamcli.case.reader import Case
 from beamcli.fem.elements import ZERO, Elements, SpanLoad
 from beamcli.fem.extremes import Extreme, Peak, find_extremes

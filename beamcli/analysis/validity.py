@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from beamcli.case import profiles, words
+from beamcli.case import profiles
 from beamcli.case.properties import Stretch
+from beamcli.case.text import words
 from beamcli.fem import stiff_parts
 from beamcli.fem.fields import Fields
 from beamcli.fem.model import Model

@@ -5,14 +5,17 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from beamcli.case import limits, loads, profiles, words
-from beamcli.case.fields import SAME_PLACE, Place
-from beamcli.case.formula import Formula
+from beamcli.case import limits, profiles
+from beamcli.case.keys import loads
+from beamcli.case.keys.entry import Place
+from beamcli.case.keys.kinds import SAME_PLACE
+from beamcli.case.keys.schema import CaseFile
+from beamcli.case.keys.structure import Frame
 from beamcli.case.properties import Stretch
-from beamcli.case.records import Table
-from beamcli.case.schema import CaseFile
-from beamcli.case.source import KeyPath, Remark
-from beamcli.case.structure import Frame
+from beamcli.case.records.files import Table
+from beamcli.case.text import words
+from beamcli.case.text.source import KeyPath, Remark
+from beamcli.case.values.formula import Formula
 
 Spot = tuple[str, float]
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
-from beamcli.case import loads, profiles, units
+from beamcli.case import profiles
 from beamcli.case.checks import case_names
+from beamcli.case.keys import loads
+from beamcli.case.keys.schema import CaseFile
 from beamcli.case.properties import Stretch
-from beamcli.case.records import Table
-from beamcli.case.schema import CaseFile
-from beamcli.case.source import Remark
+from beamcli.case.records.files import Table
+from beamcli.case.text.source import Remark
+from beamcli.case.values import units
 
 # From foams and rubbers to osmium and diamond, in SI.
 _REAL_MATERIALS = {

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from beamcli.case.fields import Varying
-from beamcli.case.formula import Formula
+from beamcli.case.keys.kinds import Varying
+from beamcli.case.values.formula import Formula
 
 Profile = float | Callable[[np.ndarray], np.ndarray]
 

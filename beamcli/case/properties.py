@@ -6,13 +6,14 @@ from operator import mul
 from typing import Any, NamedTuple
 
 from beamcli.case import profiles
-from beamcli.case.fields import SAME_PLACE, Entry
-from beamcli.case.formula import Formula
+from beamcli.case.keys.entry import Entry
+from beamcli.case.keys.kinds import SAME_PLACE
+from beamcli.case.keys.schema import CaseFile
+from beamcli.case.keys.sections import SHAPES, Values
+from beamcli.case.keys.structure import Properties
 from beamcli.case.profiles import Profile, lift
-from beamcli.case.schema import CaseFile
-from beamcli.case.shapes import SHAPES, Values
-from beamcli.case.source import KeyPath, Remark
-from beamcli.case.structure import Properties
+from beamcli.case.text.source import KeyPath, Remark
+from beamcli.case.values.formula import Formula
 
 Level = dict[str, Profile]
 

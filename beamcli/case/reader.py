@@ -10,24 +10,14 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from beamcli.case import (
-    checks,
-    doubts,
-    limits,
-    loads,
-    memory,
-    overrides,
-    properties,
-    structure,
-    text,
-    tree,
-    units,
-    words,
-)
-from beamcli.case.formula import FUNCTIONS
-from beamcli.case.schema import CaseFile, Units
-from beamcli.case.scope import AlreadyReported, Scope
-from beamcli.case.source import KeyPath, Source, keyed
+from beamcli.case import checks, doubts, limits, memory, properties
+from beamcli.case.keys import loads, structure
+from beamcli.case.keys.schema import CaseFile, Units
+from beamcli.case.text import decoding, overrides, tree, words
+from beamcli.case.text.source import KeyPath, Source, keyed
+from beamcli.case.values import units
+from beamcli.case.values.formula import FUNCTIONS
+from beamcli.case.values.scope import AlreadyReported, Scope
 from beamcli.errors import InputError
 
 Settings = Mapping[str, object] | Iterable[tuple[str, object]]
@@ -204,7 +194,7 @@ def records_in(folder: Path) -> RecordReader:
     """Reads record files relative to a folder, also by a path typed on Windows."""
 
     def read(name: str) -> bytes:
-        return text.read_bytes(folder / name.replace("\\", "/"), limits.RECORD_BYTES)
+        return decoding.read_bytes(folder / name.replace("\\", "/"), limits.RECORD_BYTES)
 
     return read
 
@@ -217,7 +207,7 @@ def parse_tree(content: bytes | str | Mapping[str, Any], name: str, settings: Se
                 raise ValueError(f"the case is larger than the limit of {limits.FILE_BYTES // 10**6} MB")
             if short := memory.shortage(len(content) * _BYTES_A_CHARACTER):
                 raise ValueError(f"reading this case needs {short}")
-            root, mistakes = tree.parse(text.decode(content if isinstance(content, bytes) else content.encode()))
+            root, mistakes = tree.parse(decoding.decode(content if isinstance(content, bytes) else content.encode()))
         else:
             root, mistakes = tree.copy(dict(content)), []
     except ValueError as error:
@@ -262,7 +252,7 @@ def record_names(content: bytes, settings: Settings = ()) -> list[str]:
 
 def read_file(path: str | PathLike[str]) -> bytes:
     try:
-        return text.read_bytes(Path(path), limits.FILE_BYTES)
+        return decoding.read_bytes(Path(path), limits.FILE_BYTES)
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
 

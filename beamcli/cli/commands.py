@@ -10,7 +10,8 @@ from typing import Annotated, Any
 import typer
 
 from beamcli import __version__
-from beamcli.case import limits, words
+from beamcli.case import limits
+from beamcli.case.text import words
 from beamcli.cli import console
 
 app = typer.Typer(
@@ -85,7 +86,7 @@ def _fail(message: str, status: int = 2) -> typer.Exit:
 
 
 def _analysis(word: str | None) -> str | None:
-    from beamcli.case.settings import ANALYSES
+    from beamcli.case.keys.settings import ANALYSES
 
     try:
         return word and words.choose(word, ANALYSES)
@@ -206,7 +207,7 @@ def schema() -> None:
     """Print the JSON Schema of case files, for completion in editors."""
     import json
 
-    from beamcli.case.schema import json_schema
+    from beamcli.case.keys.schema import json_schema
 
     print(json.dumps(json_schema(), indent=2))
 

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from beamcli.analysis.result import Progress
-from beamcli.case import limits, overrides
+from beamcli.case import limits
+from beamcli.case.text import overrides
 from beamcli.cli import console
 from beamcli.errors import BeamError, InputError
 from beamcli.output.summary import to_json

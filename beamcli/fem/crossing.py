@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from beamcli.case.checks import path_nodes
-from beamcli.case.loads import MovingLoad
+from beamcli.case.keys.loads import MovingLoad
 from beamcli.fem.elements import ONE, ZERO, Elements, Forces, Motion, SpanLoad
 from beamcli.fem.fields import compose, quantities
 from beamcli.fem.model import Model

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from beamcli.case.source import KeyPath
+from beamcli.case.text.source import KeyPath
 from beamcli.errors import MechanismError
 from beamcli.fem.mesh import Mesh
 from beamcli.fem.places import Places

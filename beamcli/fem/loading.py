@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from beamcli.case import loads, profiles
-from beamcli.case.fields import Place
-from beamcli.case.schema import CaseFile
-from beamcli.case.structure import Support
+from beamcli.case import profiles
+from beamcli.case.keys import loads
+from beamcli.case.keys.entry import Place
+from beamcli.case.keys.schema import CaseFile
+from beamcli.case.keys.structure import Support
 from beamcli.fem.elements import ZERO, Elements, SpanLoad
 from beamcli.fem.places import Places
 from beamcli.fem.polynomials import P

@@ -6,7 +6,7 @@ Members joined by moments form rigid bodies. Each has three freedoms, which hing
 import numpy as np
 from scipy import sparse
 
-from beamcli.case import words
+from beamcli.case.text import words
 from beamcli.errors import MechanismError
 from beamcli.fem import linear
 from beamcli.fem.dofs import Dofs

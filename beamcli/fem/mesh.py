@@ -10,7 +10,7 @@ from math import lcm
 
 import numpy as np
 
-from beamcli.case.fields import SAME_PLACE
+from beamcli.case.keys.kinds import SAME_PLACE
 from beamcli.fem.model import Model
 from beamcli.fem.places import Places, merge, subdivide
 from beamcli.fem.polynomials import INTEGRAL, POINTS, WEIGHTS, P, basis

@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from beamcli.case import loads, profiles, units
-from beamcli.case.fields import Place
-from beamcli.case.formula import Formula
+from beamcli.case import profiles
+from beamcli.case.keys import loads
+from beamcli.case.keys.entry import Place
 from beamcli.case.profiles import Profile, lift
 from beamcli.case.properties import Level
 from beamcli.case.reader import Case
+from beamcli.case.values import units
+from beamcli.case.values.formula import Formula
 from beamcli.fem import polynomials
 from beamcli.fem.places import Places, distinct, merge
 

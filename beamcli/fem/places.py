@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from beamcli.case.fields import SAME_PLACE
+from beamcli.case.keys.kinds import SAME_PLACE
 
 
 class Places(NamedTuple):

@@ -7,7 +7,7 @@ the rest is solved again.
 
 import numpy as np
 
-from beamcli.case import words
+from beamcli.case.text import words
 from beamcli.errors import NoAnswerError
 from beamcli.fem.linear import Solver
 from beamcli.fem.mechanism import connect

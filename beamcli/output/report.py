@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
-from beamcli.case import words
-from beamcli.case.schema import CaseFile
+from beamcli.case.keys.schema import CaseFile
+from beamcli.case.text import words
 from beamcli.output.labels import Labels, number
 from beamcli.output.summary import Summary, headline
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from beamcli.analysis.result import Result
+from beamcli.case.keys.schema import FORMAT
 from beamcli.case.reader import Case
-from beamcli.case.schema import FORMAT
 from beamcli.fem.extremes import Extreme, Peak
 from beamcli.fem.model import Model
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from beamcli.case import limits, memory
-from beamcli.case.schema import FORMAT
+from beamcli.case.keys.schema import FORMAT
 from beamcli.errors import BeamError, InputError
 from beamcli.output.summary import Summary
 from beamcli.study.task import Outcome

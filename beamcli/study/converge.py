@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from beamcli.analysis.result import Progress
-from beamcli.case import limits, words
-from beamcli.case.settings import ELEMENTS
+from beamcli.case import limits
+from beamcli.case.keys.settings import ELEMENTS
+from beamcli.case.text import words
 from beamcli.errors import InputError
 from beamcli.output import report, summary_file, tables
 from beamcli.output.labels import Labels, number

@@ -8,8 +8,8 @@ from math import isfinite, prod
 from typing import Any
 
 from beamcli.analysis.result import Progress
-from beamcli.case import overrides
-from beamcli.case.text import plain_arithmetic
+from beamcli.case.text import overrides
+from beamcli.case.text.decoding import plain_arithmetic
 from beamcli.errors import InputError
 from beamcli.output import report, summary_file, tables
 from beamcli.output.labels import Labels, number

@@ -8,7 +8,7 @@ import pytest
 
 import beamcli
 from beamcli.case.reader import records_in
-from beamcli.case.records import RecordError, parse_record
+from beamcli.case.records.files import RecordError, parse_record
 from tests.support import CANTILEVER, CASES
 
 FILES = sorted(

@@ -7,8 +7,8 @@ from math import pi
 import pint
 import pytest
 
-from beamcli.case import unit_list, units
-from beamcli.case.scope import Scope
+from beamcli.case.values import unit_list, units
+from beamcli.case.values.scope import Scope
 from tests.problems import beam, point, uniform
 from tests.support import FIXED, ROOT, UNIT, close, refusal, run, solve, warned
 

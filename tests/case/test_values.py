@@ -7,8 +7,8 @@ from math import pi
 import numpy as np
 import pytest
 
-from beamcli.case import units
-from beamcli.case.scope import Scope
+from beamcli.case.values import units
+from beamcli.case.values.scope import Scope
 from tests.problems import beam, point, uniform
 from tests.support import CASES, FIXED, UNIT, close, refusal, run, solve, warned
 

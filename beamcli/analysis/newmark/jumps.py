@@ -6,7 +6,7 @@ import numpy as np
 
 from beamcli.analysis.excitation import Excitation, History
 from beamcli.analysis.newmark.start import Start
-from beamcli.case.records import Table
+from beamcli.case.records.files import Table
 from beamcli.fem.crossing import Vehicle
 
 _NEGLIGIBLE = 1e-6  # of a function's size; records are written with about this many digits

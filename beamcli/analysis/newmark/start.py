@@ -11,9 +11,9 @@ from beamcli.analysis import loadcases
 from beamcli.analysis.excitation import Excitation, History, Pattern, history_of, pattern_of
 from beamcli.analysis.shapes import largest_displacement
 from beamcli.analysis.vibration import Modes
-from beamcli.case import loads
-from beamcli.case.formula import Formula
-from beamcli.case.settings import InitialShape
+from beamcli.case.keys import loads
+from beamcli.case.keys.settings import InitialShape
+from beamcli.case.values.formula import Formula
 from beamcli.fem.crossing import Vehicle
 from beamcli.fem.elements import SpanLoad
 from beamcli.fem.linear import Solver

@@ -6,8 +6,8 @@ import numpy as np
 
 from beamcli.analysis import loadcases
 from beamcli.analysis.excitation import History, history_of
-from beamcli.case import loads
-from beamcli.case.records import Table
+from beamcli.case.keys import loads
+from beamcli.case.records.files import Table
 from beamcli.errors import InputError
 from beamcli.fem.crossing import Vehicle
 from beamcli.fem.loading import Action

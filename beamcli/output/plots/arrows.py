@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
 
-from beamcli.case import loads, profiles
+from beamcli.case import profiles
+from beamcli.case.keys import loads
 from beamcli.output.labels import number
 from beamcli.output.plots import symbols
 from beamcli.output.plots.sheet import GREEN, ORANGE, RED, labels_of, shortened

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from beamcli.case.structure import Support
+from beamcli.case.keys.structure import Support
 
 Lines = list[np.ndarray]
 

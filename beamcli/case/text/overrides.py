@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from beamcli.case import tree, words
+from beamcli.case.text import tree, words
 from beamcli.errors import InputError
 
 _NAMED = {"parameters", "nodes", "members", "materials", "sections", "probes", "combinations"}

@@ -5,9 +5,11 @@ from collections.abc import Callable
 from functools import partial, reduce
 from typing import NamedTuple
 
-from beamcli.case import limits, units, words
-from beamcli.case.formula import FUNCTIONS, Node, combine
-from beamcli.case.unit_list import Dimension
+from beamcli.case import limits
+from beamcli.case.text import words
+from beamcli.case.values import units
+from beamcli.case.values.formula import FUNCTIONS, Node, combine
+from beamcli.case.values.unit_list import Dimension
 
 NONE: Dimension = (0, 0, 0, 0)
 _DIGITS = r"[0-9]+(?:_[0-9]{3})*"

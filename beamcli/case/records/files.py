@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from beamcli.case import memory
-from beamcli.case.text import decode, plain_arithmetic
+from beamcli.case.text.decoding import decode, plain_arithmetic
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
 _IS_NUMBER = re.compile(_NUMBER, re.ASCII)

@@ -4,10 +4,14 @@ from typing import Annotated, Any, ClassVar, Literal, Union
 
 from pydantic import Discriminator, Field, Tag
 
-from beamcli.case import fields, units, words
-from beamcli.case.fields import Entry, OneOrMore, OnMember, Place, Varying, keyword, number, varying
-from beamcli.case.scope import Scope
-from beamcli.case.structure import empty_stretch
+from beamcli.case.keys import kinds
+from beamcli.case.keys.entry import Entry, OnMember, Place
+from beamcli.case.keys.kinds import OneOrMore, Varying, keyword, number, varying
+from beamcli.case.keys.structure import empty_stretch
+from beamcli.case.keys.time import TimeFunction
+from beamcli.case.text import words
+from beamcli.case.values import units
+from beamcli.case.values.scope import Scope
 
 LineForce = Annotated[Varying, varying(units.LINE_FORCE)]
 Warming = Annotated[Varying, varying(units.TEMPERATURE)]
@@ -16,8 +20,8 @@ _VAGUE = ("value", "magnitude", "p", "f", "q", "w", "m", "force", "load")
 
 
 class LoadEntry(Entry):
-    case: fields.Text | None = None
-    time: fields.TimeFunction | None = None
+    case: kinds.Text | None = None
+    time: TimeFunction | None = None
     sizes: ClassVar[tuple[str, ...]] = ()  # at least one of these keys must be given
 
     def problem(self, scope: Scope) -> str | None:
@@ -30,8 +34,8 @@ class PointLoad(LoadEntry, Place):
     """A force, in global axes."""
 
     type: Annotated[Literal["point"], keyword("point")]
-    fx: fields.Force = 0.0
-    fy: fields.Force = 0.0
+    fx: kinds.Force = 0.0
+    fy: kinds.Force = 0.0
     sizes = ("fx", "fy")
     hints = (
         Place.hints
@@ -50,8 +54,8 @@ class MomentLoad(LoadEntry, Place):
 
 
 class StretchLoad(LoadEntry, OnMember):
-    start: fields.Position = Field(0.0, alias="from")
-    end: fields.Position | None = Field(None, alias="to")
+    start: kinds.Position = Field(0.0, alias="from")
+    end: kinds.Position | None = Field(None, alias="to")
 
     def problem(self, scope: Scope) -> str | None:
         if scope.is_frame and self.member is None:
@@ -66,7 +70,7 @@ class DistributedLoad(StretchLoad):
     qx: LineForce = 0.0
     qy: LineForce = 0.0
     axes: Annotated[Literal["global", "local", "projected"], keyword("global", "local", "projected")] = "global"
-    pattern: fields.Flag = False
+    pattern: kinds.Flag = False
     sizes = ("qx", "qy")
     hints = dict.fromkeys((*_VAGUE, "fy", "fx"), "a distributed load has qx and qy (a weight is negative)") | {
         "start": "write 'from'",
@@ -104,7 +108,7 @@ class SelfWeight(LoadEntry):
 
 
 class Axle(Entry):
-    fy: fields.Force
+    fy: kinds.Force
     offset: Annotated[float, number(units.LENGTH, "non-negative")] = 0.0
 
 
@@ -112,10 +116,10 @@ class MovingLoad(LoadEntry):
     """A force or a train of axles that crosses the structure."""
 
     type: Annotated[Literal["moving"], keyword("moving")]
-    fy: fields.Force = 0.0
+    fy: kinds.Force = 0.0
     axles: Annotated[tuple[Axle, ...], OneOrMore] = ()
     speed: Annotated[float, number(units.SPEED, "positive")] | None = None
-    path: Annotated[tuple[fields.MemberName, ...], OneOrMore] = ()
+    path: Annotated[tuple[kinds.MemberName, ...], OneOrMore] = ()
     hints = {"velocity": "write 'speed'", "v": "write 'speed'"}
 
     def problem(self, scope: Scope) -> str | None:

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
 
-from beamcli.case import unit_list, words
-from beamcli.case.unit_list import Dimension, Unit
+from beamcli.case.text import words
+from beamcli.case.values import unit_list
+from beamcli.case.values.unit_list import Dimension, Unit
 
 GRAVITY = unit_list.GRAVITY
 

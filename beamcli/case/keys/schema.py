@@ -5,11 +5,13 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field
 
-from beamcli.case import fields, loads, units
-from beamcli.case.fields import Entry, OneOrMore, keyword
-from beamcli.case.scope import Scope
-from beamcli.case.settings import Analysis, Damping, MeshSettings
-from beamcli.case.structure import Beam, Frame, Hinge, Mass, Material, Probe, Section, Support
+from beamcli.case.keys import kinds, loads
+from beamcli.case.keys.entry import Entry
+from beamcli.case.keys.kinds import OneOrMore, keyword
+from beamcli.case.keys.settings import Analysis, Damping, MeshSettings
+from beamcli.case.keys.structure import Beam, Frame, Hinge, Mass, Material, Probe, Section, Support
+from beamcli.case.values import units
+from beamcli.case.values.scope import Scope
 
 FORMAT = 1
 
@@ -32,7 +34,7 @@ def _unit_name(kind: units.Kind) -> Any:
             scope.doubts.append((scope.entry, key, doubt))
         return str(raw)
 
-    return fields.reads(read, str)
+    return kinds.reads(read, str)
 
 
 class Units(Entry):
@@ -46,10 +48,10 @@ class Units(Entry):
 class CaseFile(Entry):
     """A beam or plane frame with its supports, loads and analysis."""
 
-    format: Annotated[int, fields.reads(_format, Literal[1])] = FORMAT
-    title: fields.Text | None = None
+    format: Annotated[int, kinds.reads(_format, Literal[1])] = FORMAT
+    title: kinds.Text | None = None
     units: Units | None = None
-    parameters: dict[str, Annotated[Any, fields.reads(lambda raw, *_: raw)]] = {}
+    parameters: dict[str, Annotated[Any, kinds.reads(lambda raw, *_: raw)]] = {}
     theory: Annotated[Literal["euler-bernoulli", "timoshenko"], keyword("euler-bernoulli", "timoshenko")] = (
         "euler-bernoulli"
     )
@@ -61,7 +63,7 @@ class CaseFile(Entry):
     hinges: Annotated[tuple[Hinge, ...], OneOrMore] = ()
     masses: Annotated[tuple[Mass, ...], OneOrMore] = ()
     loads: Annotated[tuple[Load, ...], OneOrMore] = ()
-    combinations: dict[str, dict[str, fields.Factor]] = {}
+    combinations: dict[str, dict[str, kinds.Factor]] = {}
     probes: dict[str, Probe] = {}
     mesh: MeshSettings = Field(default_factory=MeshSettings.model_construct)
     damping: Damping | None = None

@@ -4,18 +4,21 @@ from typing import Annotated, Literal
 
 from pydantic import Discriminator, Field, Tag
 
-from beamcli.case import fields, limits, units
-from beamcli.case.fields import Entry, OneOrMore, between, count, keyword, number
-from beamcli.case.formula import Formula
-from beamcli.case.scope import Scope
+from beamcli.case import limits
+from beamcli.case.keys import kinds
+from beamcli.case.keys.entry import Entry
+from beamcli.case.keys.kinds import OneOrMore, between, count, keyword, number
+from beamcli.case.values import units
+from beamcli.case.values.formula import Formula
+from beamcli.case.values.scope import Scope
 
 ANALYSES = ("static", "modal", "newmark", "buckling", "harmonic", "influence")
 ELEMENTS = ("cubic", "quartic", "finite-difference")
 
 Frequency = Annotated[float, number(units.FREQUENCY, "non-negative")]
 Time = Annotated[float, number(units.TIME, "positive")]
-Displacement = Annotated[Formula, fields.shape_formula(units.LENGTH)]
-Velocity = Annotated[Formula, fields.shape_formula(units.SPEED)]
+Displacement = Annotated[Formula, kinds.shape_formula(units.LENGTH)]
+Velocity = Annotated[Formula, kinds.shape_formula(units.SPEED)]
 
 
 class MeshSettings(Entry):
@@ -33,7 +36,7 @@ class Damping(Entry):
     """Rayleigh damping, from a ratio or from its two coefficients."""
 
     ratio: Annotated[float, between(0, 1, "; write 2% as 0.02")] | None = None
-    modes: Annotated[tuple[fields.ModeCount, ...], OneOrMore] = ()
+    modes: Annotated[tuple[kinds.ModeCount, ...], OneOrMore] = ()
     mass: Annotated[float, number(units.RATE, "non-negative")] = 0.0
     stiffness: Annotated[float, number(units.TIME, "non-negative")] = 0.0
     hints = {"zeta": "write 'ratio'", "xi": "write 'ratio'", "alpha": "write 'mass'", "beta": "write 'stiffness'"}
@@ -49,8 +52,8 @@ class Damping(Entry):
 class InitialShape(Entry):
     """A mode with its amplitude, or formulas for displacement and velocity."""
 
-    mode: fields.ModeCount | None = None
-    amplitude: fields.Length | None = None
+    mode: kinds.ModeCount | None = None
+    amplitude: kinds.Length | None = None
     ux: Displacement | None = None
     uy: Displacement | None = None
     vx: Velocity | None = None
@@ -68,7 +71,7 @@ class InitialShape(Entry):
 class FrequencyRange(Entry):
     start: Frequency = Field(0.0, alias="from")
     end: Frequency = Field(alias="to")
-    count: Annotated[int, fields.count(limits.FREQUENCIES)] = 200
+    count: Annotated[int, kinds.count(limits.FREQUENCIES)] = 200
 
     def problem(self, scope: Scope) -> str | None:
         return None if self.start < self.end and self.count > 1 else "'from' must be below 'to', and 'count' at least 2"
@@ -91,9 +94,9 @@ class Analysis(Entry):
     type: Annotated[Literal["static", "modal", "newmark", "buckling", "harmonic", "influence"], keyword(*ANALYSES)] = (
         "static"
     )
-    second_order: fields.Flag = False
-    modes: fields.ModeCount | None = None
-    combination: fields.Text | None = None
+    second_order: kinds.Flag = False
+    modes: kinds.ModeCount | None = None
+    combination: kinds.Text | None = None
     duration: Time | None = None
     dt: Time | None = None
     beta: Annotated[float, between(0, 1)] = 0.25
@@ -101,7 +104,7 @@ class Analysis(Entry):
     method: Annotated[Literal["direct", "modal"], keyword("direct", "modal")] = "direct"
     initial: _Initial | None = None
     frequencies: _Frequencies | None = None
-    path: Annotated[tuple[fields.MemberName, ...], OneOrMore] = ()
+    path: Annotated[tuple[kinds.MemberName, ...], OneOrMore] = ()
     hints = {"damping": "it belongs at the top level, not under analysis", "steps": "give 'duration' and 'dt'"}
 
     def problem(self, scope: Scope) -> str | None:

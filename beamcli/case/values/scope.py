@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any
 
-from beamcli.case import limits, unit_list, units, words
-from beamcli.case.formula import FUNCTIONS, Formula
-from beamcli.case.notation import plain_notation
-from beamcli.case.parser import NONE, Parser, Term, apply, turns_are_radians
-from beamcli.case.records import RecordError, Table, parse_record
-from beamcli.case.text import plain_arithmetic
-from beamcli.case.units import Kind, UnitSystem
+from beamcli.case import limits
+from beamcli.case.text import words
+from beamcli.case.text.decoding import plain_arithmetic
+from beamcli.case.values import unit_list, units
+from beamcli.case.values.formula import FUNCTIONS, Formula
+from beamcli.case.values.notation import plain_notation
+from beamcli.case.values.parser import NONE, Parser, Term, apply, turns_are_radians
+from beamcli.case.values.units import Kind, UnitSystem
 
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _VARIABLES = {"x": units.LENGTH, "y": units.LENGTH, "L": units.LENGTH, "t": units.TIME}
@@ -63,25 +64,13 @@ class Scope:
     length: float | None = None  # of the beam or member whose entry is being read
     entry: Any = None  # the map that is being read
     uses_units: bool = False
+    records: dict[str, object] = field(default_factory=dict)  # what each file read so far holds, or why it cannot
     used: set[str] = field(default_factory=set)
     mistakes: list[tuple[Any, Any, str]] = field(default_factory=list)  # (map, key, message)
     doubts: list[tuple[Any, Any, str]] = field(default_factory=list)
     _known: dict[tuple[str, bool], Term] = field(default_factory=dict)
-    _records: dict[str, Table | str] = field(default_factory=dict)  # or why there is none
     _circular: set[str] = field(default_factory=set)
     _open: list[str] = field(default_factory=list)
-
-    def record(self, name: str) -> Table:
-        """A file's table. It is parsed once, so that the loads which name it share one function of time."""
-        if name not in self._records:
-            try:
-                self._records[name] = parse_record(name, self.read_record(name))
-            except ValueError as error:
-                self._records[name] = str(error) if isinstance(error, RecordError) else f"{name}: {error}"
-        found = self._records[name]
-        if isinstance(found, str):
-            raise ValueError(found)
-        return found
 
     def number(self, raw: Any, kind: Kind, key: str | None = None) -> float:
         value = self.value(raw, kind, (), key)

@@ -5,10 +5,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, ValidationInfo
 
-from beamcli.case import fields, tree, units, words
-from beamcli.case.fields import Entry, OneOrMore, Place, Varying, keyword, number, varying
-from beamcli.case.scope import Scope
-from beamcli.case.shapes import SHAPES
+from beamcli.case.keys import kinds
+from beamcli.case.keys.entry import Entry, Place
+from beamcli.case.keys.kinds import OneOrMore, Varying, keyword, number, varying
+from beamcli.case.keys.sections import SHAPES
+from beamcli.case.keys.time import TimeFunction
+from beamcli.case.text import tree, words
+from beamcli.case.values import units
+from beamcli.case.values.scope import Scope
 
 Size = Annotated[Varying, varying(units.LENGTH, "positive")]
 Area = Annotated[Varying, varying(units.AREA, "positive")]
@@ -68,13 +72,13 @@ class Section(SectionValues):
 
 
 _SectionOrName = Annotated[
-    Annotated[Section, Tag("[section]")] | Annotated[str, fields.reference("sections"), Tag("[name]")],
+    Annotated[Section, Tag("[section]")] | Annotated[str, kinds.reference("sections"), Tag("[name]")],
     Discriminator(lambda raw: "[name]" if isinstance(raw, str) else "[section]"),
 ]
 
 
 class Properties(Material, SectionValues):
-    material: Annotated[str, fields.reference("materials")] | None = None
+    material: Annotated[str, kinds.reference("materials")] | None = None
     section: _SectionOrName | None = None
     EI: Annotated[Varying, varying(units.RIGIDITY, "positive")] | None = None
     EA: Annotated[Varying, varying(units.FORCE, "positive")] | None = None
@@ -90,7 +94,7 @@ class Properties(Material, SectionValues):
 
 def empty_stretch(start: float, end: float | None, length: float | None) -> str | None:
     end = length if end is None else end
-    if end is not None and end - start <= fields.SAME_PLACE * (length or 0):
+    if end is not None and end - start <= kinds.SAME_PLACE * (length or 0):
         return f"'from' ({start:g}) must be less than 'to' ({end:g})"
     return None
 
@@ -98,8 +102,8 @@ def empty_stretch(start: float, end: float | None, length: float | None) -> str 
 class Segment(Properties):
     """Properties that replace the beam's on a stretch."""
 
-    start: fields.Position = Field(0.0, alias="from")
-    end: fields.Position | None = Field(None, alias="to")
+    start: kinds.Position = Field(0.0, alias="from")
+    end: kinds.Position | None = Field(None, alias="to")
 
     def problem(self, scope: Scope) -> str | None:
         if not self.model_fields_set - {"start", "end"}:
@@ -121,8 +125,8 @@ def _both_ends(raw: Any) -> Any:
 class Member(Properties):
     """A straight member between two nodes."""
 
-    start: fields.NodeName = Field(alias="from")
-    end: fields.NodeName = Field(alias="to")
+    start: kinds.NodeName = Field(alias="from")
+    end: kinds.NodeName = Field(alias="to")
     type: Annotated[Literal["beam", "bar"], keyword("beam", "bar")] = "beam"
     releases: Annotated[
         tuple[Annotated[Literal["start", "end"], keyword("start", "end")], ...], BeforeValidator(_both_ends)
@@ -162,7 +166,7 @@ def _not_empty(value: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
     return value
 
 
-Point = Annotated[tuple[float, float], fields.reads(point, tuple[fields.NumberOrText, fields.NumberOrText])]
+Point = Annotated[tuple[float, float], kinds.reads(point, tuple[kinds.NumberOrText, kinds.NumberOrText])]
 
 
 class Frame(Entry):
@@ -177,18 +181,18 @@ class Support(Place):
 
     type: Annotated[Literal["fixed", "pin", "roller", "guided", "spring"], keyword(*HOLDS)] | None = None
     hold: Annotated[tuple[Annotated[Literal["ux", "uy", "rz"], keyword(*DIRECTIONS)], ...], OneOrMore] | None = None
-    angle: fields.Angle = 0.0
+    angle: kinds.Angle = 0.0
     kx: Spring = 0.0
     ky: Spring = 0.0
     kr: RotarySpring = 0.0
     cx: Dashpot = 0.0
     cy: Dashpot = 0.0
     cr: Annotated[float, number(units.ROTARY_DASHPOT, "non-negative")] = 0.0
-    ux: fields.Length = 0.0
-    uy: fields.Length = 0.0
-    rz: fields.Angle = 0.0
-    time: fields.TimeFunction | None = None
-    case: fields.Text | None = None
+    ux: kinds.Length = 0.0
+    uy: kinds.Length = 0.0
+    rz: kinds.Angle = 0.0
+    time: TimeFunction | None = None
+    case: kinds.Text | None = None
     hints = Place.hints | {"k": "write kx, ky or kr", "stiffness": "write kx, ky or kr", "settlement": "write 'uy'"}
 
     @property

@@ -1,0 +1,116 @@
+"""What every map of keys in a case shares: forgiving spelling, errors at their lines, and places."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, ClassVar, Self, get_origin
+
+from pydantic import BaseModel, ConfigDict, ValidationInfo, model_validator
+
+from beamcli.case.keys.kinds import MemberName, NodeName, Position
+from beamcli.case.text import tree, words
+from beamcli.case.values.scope import AlreadyReported, Scope
+
+
+def rename(entry: tree.Map, old: str, new: str) -> None:
+    entry[new] = entry.pop(old)
+    if old in entry.lines:
+        entry.lines[new] = entry.lines[old]
+
+
+@cache
+def _keys(model: type[BaseModel]) -> dict[str, bool]:
+    """A model's keys, each with whether it may be left empty."""
+    return {
+        field.alias or name: get_origin(field.annotation) in (tuple, dict) or name in ("title", "mesh", "analysis")
+        for name, field in model.model_fields.items()
+    }
+
+
+class Entry(BaseModel):
+    """A frozen map of known keys. Spellings are settled in the tree itself, so that errors find their lines."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", arbitrary_types_allowed=True, defer_build=True)
+    hints: ClassVar[dict[str, str]] = {}  # what to write for keys that people try and that are no misspelling
+
+    @classmethod
+    def valid_keys(cls) -> dict[str, bool]:
+        return _keys(cls)
+
+    @classmethod
+    def length_in(cls, entry: tree.Map, scope: Scope) -> float | None:
+        """What `L` means inside this entry."""
+        return scope.length
+
+    def problem(self, scope: Scope) -> str | None:
+        """What is wrong with these keys taken together."""
+        return None
+
+    @classmethod
+    def _settle(cls, entry: tree.Map, key: str, scope: Scope) -> None:
+        valid = cls.valid_keys()
+        known = words.recognise(key, valid, words.KEY_SYNONYMS)
+        if known is not None and known in entry:
+            scope.mistakes.append((entry, key, f"given twice, as '{known}' and as '{key}'; keep one"))
+        elif known is None and ":" in key and entry[key] is None:
+            scope.mistakes.append((entry, key, "put a space after the colon"))
+        elif known is None:
+            hint = cls.hints.get(words.fold(key))
+            scope.mistakes.append((entry, key, f"unknown key; {hint or words.advice(key, valid)}"))
+            known = None if hint else words.nearest(key, valid)
+        if known is None or known in entry:
+            del entry[key]
+        else:
+            rename(entry, key, known)  # even a guess, so that one slip gives one message
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _read(cls, entry: Any, handler: Callable[[Any], Self], info: ValidationInfo) -> Self:
+        scope = info.context
+        if not isinstance(scope, Scope):
+            raise TypeError("cases are made by beamcli.load_case or beamcli.parse_case")
+        valid = cls.valid_keys()
+        if not isinstance(entry, tree.Map):
+            found = "nothing" if entry is None else "a list" if isinstance(entry, list) else words.quoted(entry)
+            raise ValueError(f"expected a map of keys ({words.listing(valid, 6)}), but found {found}")
+        if not entry.keys() <= valid.keys():
+            for key in [key for key in entry if key not in valid]:
+                cls._settle(entry, key, scope)
+        if None in entry.values():
+            for key in [key for key, value in entry.items() if value is None]:
+                if not valid[key]:
+                    scope.mistakes.append((entry, key, "has no value; give one or remove the key"))
+                del entry[key]
+        outer = scope.entry, scope.length
+        scope.entry, scope.length = entry, cls.length_in(entry, scope)
+        try:
+            made = handler(entry)
+            if problem := made.problem(scope):
+                # A missing key is no news when a misspelt one has just been reported in its place.
+                raise AlreadyReported if any(m[0] is entry for m in scope.mistakes[-3:]) else ValueError(problem)
+            return made
+        finally:
+            scope.entry, scope.length = outer
+
+
+class OnMember(Entry):
+    """An entry that belongs to the beam, or to the member of a frame that it names."""
+
+    member: MemberName | None = None
+
+    @classmethod
+    def length_in(cls, entry: tree.Map, scope: Scope) -> float | None:
+        return scope.lengths.get(str(entry.get("member"))) if scope.is_frame else scope.length
+
+
+class Place(OnMember):
+    at: Position | None = None
+    node: NodeName | None = None
+    hints = dict.fromkeys(("x", "position", "location", "pos"), "write the position as 'at'")
+
+    def problem(self, scope: Scope) -> str | None:
+        if not scope.is_frame:
+            return "'at' is missing: give the position along the beam" if self.at is None else None
+        on_member = self.member is not None and self.at is not None and self.node is None
+        if on_member or (self.node is not None and self.member is None and self.at is None):
+            return None
+        return "give the place either as `node: NAME` or as `member: NAME, at: X`"

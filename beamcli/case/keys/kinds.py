@@ -1,0 +1,157 @@
+"""The kinds of value that a case holds, as pydantic types that read them within a Scope."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator, PlainValidator
+
+from beamcli.case import limits
+from beamcli.case.text import tree, words
+from beamcli.case.values import units
+from beamcli.case.values.formula import Formula
+from beamcli.case.values.scope import Scope
+from beamcli.case.values.units import Kind
+
+Varying = float | tuple[float, float] | Formula
+"""A constant, the values at the start and end of a stretch, or a formula in x."""
+
+SAME_PLACE = 1e-11
+"""Positions closer than this fraction of the length are one place."""
+
+_TYPED_ROUNDING = 1e-6  # a length that was typed to seven digits may lie this far past the end
+
+NumberOrText = float | str
+_VaryingInput = NumberOrText | tuple[NumberOrText, NumberOrText]
+
+
+def reads(function: Callable[[Any, Scope, str | None], Any], accepts: Any = NumberOrText) -> PlainValidator:
+    """A validator from a function of the raw value, the scope and the key. `accepts` is what the schema shows."""
+    return PlainValidator(
+        lambda raw, info: function(raw, info.context, info.field_name), json_schema_input_type=accepts
+    )
+
+
+def _signed(value: float, sign: str) -> float:
+    if sign == "positive" and value <= 0:
+        raise ValueError(f"must be positive, not {value:g}")
+    if sign == "non-negative" and value < 0:
+        raise ValueError(f"cannot be negative, but is {value:g}")
+    return value
+
+
+def number(kind: Kind, sign: str = "any") -> PlainValidator:
+    return reads(lambda raw, scope, key: _signed(scope.number(raw, kind, key), sign))
+
+
+def between(low: float, high: float, hint: str = "") -> PlainValidator:
+    def read(raw: Any, scope: Scope, key: str | None) -> float:
+        value = scope.number(raw, units.PURE, key)
+        if not low <= value <= high:
+            raise ValueError(f"must lie between {low:g} and {high:g}, not {value:g}{hint}")
+        return value
+
+    return reads(read)
+
+
+def count(most: int) -> PlainValidator:
+    def read(raw: Any, scope: Scope, key: str | None) -> int:
+        value = scope.number(raw, units.PURE, key)
+        if value > most:
+            raise ValueError(f"{value:g} is past the limit of {most:,}")
+        if value < 1 or abs(value - round(value)) > 1e-9 * value:
+            raise ValueError(f"must be a whole number of at least 1, not {value:g}")
+        return round(value)
+
+    return reads(read, int | str)
+
+
+def varying(kind: Kind, sign: str = "any") -> PlainValidator:
+    def read(raw: Any, scope: Scope, key: str | None) -> Varying:
+        if isinstance(raw, list):
+            if len(raw) != 2:
+                raise ValueError(f"a varying value is [at_start, at_end], but this list has {len(raw)} values")
+            start, end = (_signed(scope.number(item, kind, key), sign) for item in raw)
+            return start if start == end else (start, end)
+        value = scope.value(raw, kind, ("x", "L"), key)
+        return _signed(value, sign) if isinstance(value, float) else value
+
+    return reads(read, _VaryingInput)
+
+
+def shape_formula(kind: Kind) -> PlainValidator:
+    def read(raw: Any, scope: Scope, key: str | None) -> Formula:
+        value = scope.value(raw, kind, ("x", "y") if scope.is_frame else ("x",), key)
+        return Formula(raw, value) if isinstance(value, float) else value
+
+    return reads(read)
+
+
+def _position(raw: Any, scope: Scope, key: str | None) -> float:
+    x = scope.number(raw, units.LENGTH, key)
+    if scope.length is None:
+        return x
+    slack = SAME_PLACE * scope.length
+    if not -slack <= x <= scope.length * (1 + _TYPED_ROUNDING):
+        what = "member" if scope.is_frame else "beam"
+        raise ValueError(f"{x:.12g} is off the {what}, which runs from 0 to L = {scope.length:.12g}")
+    return 0.0 if x <= slack else scope.length if x >= scope.length - slack else x
+
+
+def _angle(raw: Any, scope: Scope, key: str | None) -> float:
+    value = scope.number(raw, units.ANGLE, key)
+    if abs(value) > np.pi + 1e-9 and raw.strip("+-").replace(".", "").isdigit():
+        scope.doubts.append((scope.entry, key, f"{raw} is read in radians; write '{raw} deg' for degrees"))
+    return value
+
+
+def text(raw: Any, *_: Any) -> str:
+    if not isinstance(raw, str):
+        raise ValueError("expected a name or plain text; quote it if it holds brackets or a colon")
+    return raw
+
+
+def _flag(raw: Any, *_: Any) -> bool:
+    word = words.fold(raw)
+    if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+        raise ValueError(f"write true or false, not {words.quoted(raw)}")
+    return word in ("true", "yes", "on", "1")
+
+
+def defined(raw: Any, scope: Scope, group: str) -> str:
+    """The name of a node, member, material or section that the case defines."""
+    name = text(raw)
+    if name in scope.names[group]:
+        return name
+    if group in ("nodes", "members") and not scope.is_frame:
+        raise ValueError(f"a beam has no {group}; give a position along it")
+    raise ValueError(f"{words.quoted(name)} is not among the {group}; {words.advice(name, list(scope.names[group]))}")
+
+
+def reference(group: str) -> PlainValidator:
+    return reads(lambda raw, scope, _: defined(raw, scope, group), str | int)
+
+
+def keyword(*valid: str) -> BeforeValidator:
+    return BeforeValidator(lambda raw: words.choose(raw, valid))
+
+
+def _as_list(raw: Any) -> Any:
+    if not isinstance(raw, str | dict):
+        return raw
+    made = tree.Seq()
+    made.append(raw)
+    return made
+
+
+OneOrMore = BeforeValidator(_as_list)
+Text = Annotated[str, reads(text, NumberOrText)]
+Flag = Annotated[bool, reads(_flag, bool)]
+Position = Annotated[float, reads(_position)]
+Angle = Annotated[float, reads(_angle)]
+Length = Annotated[float, number(units.LENGTH)]
+Force = Annotated[float, number(units.FORCE)]
+Factor = Annotated[float, number(units.PURE)]
+ModeCount = Annotated[int, count(limits.MODES)]
+NodeName = Annotated[str, reference("nodes")]
+MemberName = Annotated[str, reference("members")]

@@ -1,0 +1,1 @@
+"""Functions of time from files, with one reader for each format."""

@@ -1,0 +1,1 @@
+"""Bytes to a tree that knows its lines; spelling; `--set`."""

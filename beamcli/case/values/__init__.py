@@ -1,0 +1,1 @@
+"""One value: its units, its formula, and what it may refer to."""
