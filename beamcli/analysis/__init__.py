@@ -9,7 +9,7 @@ from beamcli.case.keys.settings import ANALYSES
 from beamcli.case.reader import Case
 from beamcli.case.text import words
 from beamcli.errors import InputError, NoAnswerError
-from beamcli.fem.model import Model
+from beamcli.fem.geometry.model import Model
 
 _UNLOADED = ("modal", "influence", "check")
 

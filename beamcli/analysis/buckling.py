@@ -11,11 +11,11 @@ from beamcli.analysis.result import Progress, Result
 from beamcli.analysis.shapes import tabulate_shapes
 from beamcli.case.reader import Case
 from beamcli.errors import NoAnswerError
-from beamcli.fem.elements import Elements, SpanLoad
-from beamcli.fem.fields import Fields, recover
-from beamcli.fem.loading import Factors
-from beamcli.fem.model import Model
-from beamcli.fem.stations import Diagram
+from beamcli.fem.elements.force_based import Elements, SpanLoad
+from beamcli.fem.elements.loading import Factors
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.recovery.fields import Fields, recover
+from beamcli.fem.recovery.stations import Diagram
 from beamcli.fem.system import System
 
 DEFAULT_MODES = 3

@@ -5,7 +5,7 @@ The bytes are peaks measured on meshes of 40,000 elements and more, rounded up.
 
 from beamcli.case import checks, limits, memory
 from beamcli.case.keys import loads
-from beamcli.fem.model import Model
+from beamcli.fem.geometry.model import Model
 
 _ON_A_PLAIN_BEAM = {
     "static": 800,

@@ -6,12 +6,12 @@ from beamcli.analysis import loadcases, refinement, vibration
 from beamcli.analysis.result import Progress, Result
 from beamcli.analysis.shapes import tabulate_shapes
 from beamcli.case.reader import Case
-from beamcli.fem import mechanism
-from beamcli.fem.elements import SpanLoad
-from beamcli.fem.fields import recover
-from beamcli.fem.loading import Loader
-from beamcli.fem.model import Model
-from beamcli.fem.stations import Diagram
+from beamcli.fem.elements.force_based import SpanLoad
+from beamcli.fem.elements.loading import Loader
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.recovery.fields import recover
+from beamcli.fem.recovery.stations import Diagram
+from beamcli.fem.solvers import mechanism
 from beamcli.fem.system import System
 
 _DRAWN = 4

@@ -10,14 +10,14 @@ from beamcli.analysis import loadcases
 from beamcli.analysis.equilibrium import Equilibrium, Statics
 from beamcli.analysis.liveloads import SIGNS, Pattern, Reader, Target, Traffic
 from beamcli.case.keys import loads
-from beamcli.fem.crossing import Vehicle
-from beamcli.fem.extremes import Extreme, Peak
-from beamcli.fem.fields import recover
-from beamcli.fem.gauges import COMPONENTS
-from beamcli.fem.loading import Action
-from beamcli.fem.model import Model
-from beamcli.fem.places import Places
-from beamcli.fem.stations import Diagram, peak_keys, stations
+from beamcli.fem.elements.loading import Action
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.geometry.places import Places
+from beamcli.fem.recovery.crossing import Vehicle
+from beamcli.fem.recovery.extremes import Extreme, Peak
+from beamcli.fem.recovery.fields import recover
+from beamcli.fem.recovery.gauges import COMPONENTS
+from beamcli.fem.recovery.stations import Diagram, peak_keys, stations
 from beamcli.fem.system import System
 
 _WINDOW = np.linspace(-1, 1, 9)

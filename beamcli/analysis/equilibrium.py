@@ -7,9 +7,9 @@ import numpy as np
 
 from beamcli.analysis import refinement
 from beamcli.errors import NoAnswerError
-from beamcli.fem import eigen
-from beamcli.fem.elements import ZERO, Elements, SpanLoad, plus
-from beamcli.fem.loading import Factors, Loader, Loading
+from beamcli.fem.elements.force_based import ZERO, Elements, SpanLoad, plus
+from beamcli.fem.elements.loading import Factors, Loader, Loading
+from beamcli.fem.solvers import eigen
 from beamcli.fem.stiff_parts import solve_static
 from beamcli.fem.system import System
 

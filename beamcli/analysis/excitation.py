@@ -16,11 +16,11 @@ from beamcli.case.keys import loads
 from beamcli.case.keys.structure import Support
 from beamcli.case.records.files import Table
 from beamcli.case.values.formula import Formula
-from beamcli.fem.crossing import PointForces, Vehicle
-from beamcli.fem.elements import ZERO, SpanLoad
-from beamcli.fem.loading import Action, Factors, Loader, Loading
-from beamcli.fem.model import Model
-from beamcli.fem.places import Places
+from beamcli.fem.elements.force_based import ZERO, SpanLoad
+from beamcli.fem.elements.loading import Action, Factors, Loader, Loading
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.geometry.places import Places
+from beamcli.fem.recovery.crossing import PointForces, Vehicle
 from beamcli.fem.system import System
 
 History = Callable[[np.ndarray], np.ndarray]

@@ -18,11 +18,11 @@ from beamcli.case.keys.settings import FrequencyRange
 from beamcli.case.reader import Case
 from beamcli.case.text import words
 from beamcli.errors import NoAnswerError
-from beamcli.fem.elements import Elements
-from beamcli.fem.loading import Action
-from beamcli.fem.model import Model
-from beamcli.fem.places import Places
-from beamcli.fem.stations import stations
+from beamcli.fem.elements.force_based import Elements
+from beamcli.fem.elements.loading import Action
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.geometry.places import Places
+from beamcli.fem.recovery.stations import stations
 
 TURN = 2 * np.pi
 _BESIDE = 1e-4  # an undamped resonance is sampled this far, relatively, to each side

@@ -9,14 +9,14 @@ from beamcli.analysis.equilibrium import Statics
 from beamcli.analysis.result import Progress, Result, probe_quantities
 from beamcli.case.keys import loads
 from beamcli.case.reader import Case
-from beamcli.fem.crossing import PointForces
-from beamcli.fem.elements import Elements
-from beamcli.fem.extremes import Extreme, find_extremes
-from beamcli.fem.fields import Fields, quantities
-from beamcli.fem.gauges import COMPONENTS, Gauge, unit_fields
-from beamcli.fem.model import Model
-from beamcli.fem.polynomials import POINTS, P
-from beamcli.fem.stations import Diagram, peak_keys, stations, without_repeats
+from beamcli.fem.elements.force_based import Elements
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.geometry.polynomials import POINTS, P
+from beamcli.fem.recovery.crossing import PointForces
+from beamcli.fem.recovery.extremes import Extreme, find_extremes
+from beamcli.fem.recovery.fields import Fields, quantities
+from beamcli.fem.recovery.gauges import COMPONENTS, Gauge, unit_fields
+from beamcli.fem.recovery.stations import Diagram, peak_keys, stations, without_repeats
 from beamcli.fem.system import System
 
 

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from beamcli.fem.crossing import PointForces, Spot, Vehicle
-from beamcli.fem.elements import SpanLoad
-from beamcli.fem.fields import Fields
-from beamcli.fem.gauges import Gauge, unit_fields
-from beamcli.fem.places import Places
+from beamcli.fem.elements.force_based import SpanLoad
+from beamcli.fem.geometry.places import Places
+from beamcli.fem.recovery.crossing import PointForces, Spot, Vehicle
+from beamcli.fem.recovery.fields import Fields
+from beamcli.fem.recovery.gauges import Gauge, unit_fields
 from beamcli.fem.system import System
 
 SIGNS = np.array([-1.0, 1.0])[:, None, None]

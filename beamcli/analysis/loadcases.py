@@ -2,8 +2,8 @@
 
 from beamcli.case.keys import loads
 from beamcli.case.keys.structure import Support
-from beamcli.fem.loading import Action, actions
-from beamcli.fem.model import Model
+from beamcli.fem.elements.loading import Action, actions
+from beamcli.fem.geometry.model import Model
 
 
 def factors(model: Model, combination: str | None) -> dict[Action, float]:

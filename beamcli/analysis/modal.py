@@ -11,10 +11,10 @@ from beamcli.analysis.shapes import tabulate_shapes
 from beamcli.analysis.vibration import Modes
 from beamcli.case.keys import loads
 from beamcli.case.reader import Case
-from beamcli.fem.elements import ZERO, Elements
-from beamcli.fem.loading import Factors, Loader, actions
-from beamcli.fem.model import Model
-from beamcli.fem.stations import Diagram
+from beamcli.fem.elements.force_based import ZERO, Elements
+from beamcli.fem.elements.loading import Factors, Loader, actions
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.recovery.stations import Diagram
 from beamcli.fem.system import System
 
 DEFAULT_MODES = 5

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from beamcli.analysis.excitation import Excitation
-from beamcli.fem.fields import DISPLACEMENTS, Fields, quantities
-from beamcli.fem.gauges import COMPONENTS, Gauge, unit_fields
-from beamcli.fem.places import Places
+from beamcli.fem.geometry.places import Places
+from beamcli.fem.recovery.fields import DISPLACEMENTS, Fields, quantities
+from beamcli.fem.recovery.gauges import COMPONENTS, Gauge, unit_fields
 
 
 @dataclass(frozen=True)

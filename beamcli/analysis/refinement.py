@@ -6,11 +6,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from beamcli.fem.elements import ZERO, Elements, Forces, SpanLoad
-from beamcli.fem.finite_difference import FINEST_USEFUL
-from beamcli.fem.mesh import Mesh, parts
-from beamcli.fem.model import Model
-from beamcli.fem.places import Places
+from beamcli.fem.elements.finite_difference import FINEST_USEFUL
+from beamcli.fem.elements.force_based import ZERO, Elements, Forces, SpanLoad
+from beamcli.fem.geometry.mesh import Mesh, parts
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.geometry.places import Places
 from beamcli.fem.system import elements_of
 
 T = TypeVar("T")

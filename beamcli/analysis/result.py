@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
 
-from beamcli.fem.model import Model
+from beamcli.fem.geometry.model import Model
 
 Progress = Callable[[int, int], None]
 """Told how much of how many steps is done."""

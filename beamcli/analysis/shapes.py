@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from beamcli.fem.extremes import Peak, find_extremes
-from beamcli.fem.fields import DISPLACEMENTS, Fields
-from beamcli.fem.stations import Diagram, stations, without_repeats
+from beamcli.fem.recovery.extremes import Peak, find_extremes
+from beamcli.fem.recovery.fields import DISPLACEMENTS, Fields
+from beamcli.fem.recovery.stations import Diagram, stations, without_repeats
 
 
 def largest_displacement(fields: Fields) -> Peak:

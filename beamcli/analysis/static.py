@@ -13,15 +13,15 @@ from beamcli.analysis.result import Progress, Result, probe_quantities
 from beamcli.case import checks, limits
 from beamcli.case.keys import loads
 from beamcli.case.reader import Case
-from beamcli.fem.elements import ZERO, Elements, SpanLoad
-from beamcli.fem.extremes import Extreme, Peak, find_extremes
-from beamcli.fem.fields import Fields
-from beamcli.fem.gauges import Gauge
-from beamcli.fem.loading import Action
-from beamcli.fem.model import Model
-from beamcli.fem.places import Places
-from beamcli.fem.polynomials import POINTS
-from beamcli.fem.stations import Diagram, tabulate
+from beamcli.fem.elements.force_based import ZERO, Elements, SpanLoad
+from beamcli.fem.elements.loading import Action
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.geometry.places import Places
+from beamcli.fem.geometry.polynomials import POINTS
+from beamcli.fem.recovery.extremes import Extreme, Peak, find_extremes
+from beamcli.fem.recovery.fields import Fields
+from beamcli.fem.recovery.gauges import Gauge
+from beamcli.fem.recovery.stations import Diagram, tabulate
 
 if TYPE_CHECKING:
     from beamcli.analysis.envelope import Envelope

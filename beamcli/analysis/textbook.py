@@ -5,11 +5,11 @@ import numpy as np
 from beamcli.analysis import loadcases, refinement
 from beamcli.analysis.equilibrium import Equilibrium
 from beamcli.case import limits
-from beamcli.fem.elements import Elements
-from beamcli.fem.fields import Fields, recover
-from beamcli.fem.model import Model
-from beamcli.fem.places import Places
-from beamcli.fem.stations import stations
+from beamcli.fem.elements.force_based import Elements
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.geometry.places import Places
+from beamcli.fem.recovery.fields import Fields, recover
+from beamcli.fem.recovery.stations import stations
 
 REFERENCE_MESH = {"element": "cubic", "recovery": "exact", "tolerance": 1e-9}
 _NOISE = 1e-9  # a force this small beside the largest of any kind is rounding, and needs no mesh

@@ -6,8 +6,8 @@ from beamcli.case import profiles
 from beamcli.case.properties import Stretch
 from beamcli.case.text import words
 from beamcli.fem import stiff_parts
-from beamcli.fem.fields import Fields
-from beamcli.fem.model import Model
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.recovery.fields import Fields
 from beamcli.fem.system import System
 
 _SHEAR_SHARE = 0.05

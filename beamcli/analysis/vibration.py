@@ -6,10 +6,10 @@ import numpy as np
 
 from beamcli.analysis import refinement, validity
 from beamcli.case import limits, memory
-from beamcli.fem import eigen, mechanism
-from beamcli.fem.elements import SpanLoad
-from beamcli.fem.fields import Fields, recover
-from beamcli.fem.model import Model
+from beamcli.fem.elements.force_based import SpanLoad
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.recovery.fields import Fields, recover
+from beamcli.fem.solvers import eigen, mechanism
 from beamcli.fem.system import System
 
 _BYTES_A_VALUE = 60  # of a mode: the search holds twice the modes, each with its load, and a copy

@@ -9,8 +9,8 @@ import numpy as np
 
 from beamcli.case.text import words
 from beamcli.errors import NoAnswerError
-from beamcli.fem.linear import Solver
-from beamcli.fem.mechanism import connect
+from beamcli.fem.solvers.linear import Solver
+from beamcli.fem.solvers.mechanism import connect
 from beamcli.fem.system import System
 
 _STIFF = 1e4  # times the softest member or spring

@@ -13,11 +13,11 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from beamcli.fem import linear, mechanism
-from beamcli.fem.dofs import Block
-from beamcli.fem.elements import ZERO, Elements, SpanLoad, plus
-from beamcli.fem.finite_difference import FiniteDifferences
-from beamcli.fem.mesh import Mesh
+from beamcli.fem.elements.dofs import Block
+from beamcli.fem.elements.finite_difference import FiniteDifferences
+from beamcli.fem.elements.force_based import ZERO, Elements, SpanLoad, plus
+from beamcli.fem.geometry.mesh import Mesh
+from beamcli.fem.solvers import linear, mechanism
 
 
 def elements_of(mesh: Mesh) -> Elements:

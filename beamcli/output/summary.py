@@ -10,8 +10,8 @@ import numpy as np
 from beamcli.analysis.result import Result
 from beamcli.case.keys.schema import FORMAT
 from beamcli.case.reader import Case
-from beamcli.fem.extremes import Extreme, Peak
-from beamcli.fem.model import Model
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.recovery.extremes import Extreme, Peak
 
 if TYPE_CHECKING:
     from beamcli.analysis.buckling import BucklingResult

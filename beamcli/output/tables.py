@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from beamcli.analysis.result import Result
-from beamcli.fem.fields import quantities
-from beamcli.fem.gauges import COMPONENTS
-from beamcli.fem.model import Model
-from beamcli.fem.stations import Diagram
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.recovery.fields import quantities
+from beamcli.fem.recovery.gauges import COMPONENTS
+from beamcli.fem.recovery.stations import Diagram
 
 if TYPE_CHECKING:
     from beamcli.analysis.buckling import BucklingResult

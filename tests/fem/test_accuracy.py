@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from beamcli.fem.places import Places
+from beamcli.fem.geometry.places import Places
 from tests.problems import CANTILEVER_ROOTS, beam, frame, point, uniform
 from tests.support import FIXED, SIMPLE, UNIT, close, run, solve
 from tests.textbook import Frame, random_frame

@@ -16,7 +16,7 @@ from beamcli.analysis.newmark.schemes import Equations, Newmark, Quieting, State
 from beamcli.analysis.newmark.start import Start
 from beamcli.analysis.readings import Motion
 from beamcli.analysis.vibration import Rayleigh
-from beamcli.fem import eigen
+from beamcli.fem.solvers import eigen
 
 _FOLLOWED = 2.0  # the largest rate times dt at which the trapezoidal rule still damps about as the structure does
 _QUIETING_STEPS = 40  # these leave 2% of a mode with ω·dt = 3, and 1e-5 of one with ω·dt = 5

@@ -16,10 +16,10 @@ from beamcli.analysis.result import Progress, Result
 from beamcli.analysis.vibration import Rayleigh
 from beamcli.case.reader import Case
 from beamcli.errors import NoAnswerError
-from beamcli.fem.crossing import Vehicle
-from beamcli.fem.extremes import Extreme
-from beamcli.fem.places import Places
-from beamcli.fem.stations import Diagram
+from beamcli.fem.geometry.places import Places
+from beamcli.fem.recovery.crossing import Vehicle
+from beamcli.fem.recovery.extremes import Extreme
+from beamcli.fem.recovery.stations import Diagram
 
 _STABLE_SHARE = 0.95  # of the largest stable step, for a chosen one
 _STATED_ROUNDING = 1e-4  # so that the stable step, stated to five digits, is itself stable

@@ -7,7 +7,7 @@ import numpy as np
 from beamcli.analysis.excitation import Excitation, History
 from beamcli.analysis.newmark.start import Start
 from beamcli.case.records.files import Table
-from beamcli.fem.crossing import Vehicle
+from beamcli.fem.recovery.crossing import Vehicle
 
 _NEGLIGIBLE = 1e-6  # of a function's size; records are written with about this many digits
 _STARTS_MOVING = 1e-2  # of a rate's size; differences leave up to this much in a rate that starts at zero

@@ -8,10 +8,10 @@ from beamcli.analysis.excitation import Excitation
 from beamcli.analysis.newmark.direct import Block, quadratic
 from beamcli.analysis.readings import Motion, Reactions, Readings
 from beamcli.case import limits, memory
-from beamcli.fem.extremes import Extreme, Peak
-from beamcli.fem.fields import DISPLACEMENTS
-from beamcli.fem.places import Places
-from beamcli.fem.stations import Diagram, without_repeats
+from beamcli.fem.geometry.places import Places
+from beamcli.fem.recovery.extremes import Extreme, Peak
+from beamcli.fem.recovery.fields import DISPLACEMENTS
+from beamcli.fem.recovery.stations import Diagram, without_repeats
 
 ENERGIES = ("kinetic", "strain", "dissipated", "work")
 _BYTES_A_VALUE = 20  # eight, and as much again in the trial run and in what is derived

@@ -14,8 +14,8 @@ from beamcli.analysis.newmark.superposition import Superposition
 from beamcli.analysis.readings import Readings
 from beamcli.analysis.result import Progress, probe_quantities
 from beamcli.case import limits
-from beamcli.fem.places import Places
-from beamcli.fem.stations import stations
+from beamcli.fem.geometry.places import Places
+from beamcli.fem.recovery.stations import stations
 
 Changes = dict[str, float]
 """A relative change or error for each kind of result."""

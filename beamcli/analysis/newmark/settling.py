@@ -18,8 +18,8 @@ from beamcli.analysis.newmark.setup import LOAD_TOLERANCE, MOST_CHOSEN_MODES, Se
 from beamcli.analysis.newmark.superposition import Superposition
 from beamcli.analysis.result import Progress
 from beamcli.errors import BeamError
-from beamcli.fem.mesh import parts
-from beamcli.fem.places import Places
+from beamcli.fem.geometry.mesh import parts
+from beamcli.fem.geometry.places import Places
 
 AIMS = dict.fromkeys(KINDS, 0.01) | {"displacement": 0.003}
 MOST_CHOSEN_STEPS = 1_000_000

@@ -13,10 +13,10 @@ from beamcli.analysis.newmark.timing import Schedule
 from beamcli.analysis.vibration import Modes, Rayleigh
 from beamcli.case import limits
 from beamcli.case.reader import Case
-from beamcli.fem.elements import Elements
-from beamcli.fem.loading import Action
-from beamcli.fem.mesh import Mesh
-from beamcli.fem.model import Model
+from beamcli.fem.elements.force_based import Elements
+from beamcli.fem.elements.loading import Action
+from beamcli.fem.geometry.mesh import Mesh
+from beamcli.fem.geometry.model import Model
 from beamcli.fem.system import System, elements_of
 
 DEFAULT_MODES = 5

@@ -14,12 +14,12 @@ from beamcli.analysis.vibration import Modes
 from beamcli.case.keys import loads
 from beamcli.case.keys.settings import InitialShape
 from beamcli.case.values.formula import Formula
-from beamcli.fem.crossing import Vehicle
-from beamcli.fem.elements import SpanLoad
-from beamcli.fem.linear import Solver
-from beamcli.fem.loading import Action
-from beamcli.fem.model import Model
-from beamcli.fem.polynomials import DERIVATIVE, P
+from beamcli.fem.elements.force_based import SpanLoad
+from beamcli.fem.elements.loading import Action
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.geometry.polynomials import DERIVATIVE, P
+from beamcli.fem.recovery.crossing import Vehicle
+from beamcli.fem.solvers.linear import Solver
 from beamcli.fem.system import System
 
 _FINE = 700  # elements

@@ -9,9 +9,9 @@ from beamcli.analysis.excitation import History, history_of
 from beamcli.case.keys import loads
 from beamcli.case.records.files import Table
 from beamcli.errors import InputError
-from beamcli.fem.crossing import Vehicle
-from beamcli.fem.loading import Action
-from beamcli.fem.model import Model
+from beamcli.fem.elements.loading import Action
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.recovery.crossing import Vehicle
 
 _SAMPLED_STEPS = 400_000
 

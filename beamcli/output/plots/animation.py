@@ -7,8 +7,8 @@ import imageio.v3 as iio
 import numpy as np
 from PIL import Image
 
-from beamcli.fem.model import Model
-from beamcli.fem.places import Places
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.geometry.places import Places
 from beamcli.output.labels import number
 from beamcli.output.plots import curves, frames, modes, symbols
 from beamcli.output.plots.sheet import BLUE, GREY, INK, ORANGE, RED, Panel, Sheet, labels_of, shortened, title_of

@@ -8,11 +8,11 @@ import numpy as np
 from beamcli.analysis.result import no_progress
 from beamcli.analysis.static import StaticResult, analyse
 from beamcli.errors import NoAnswerError
-from beamcli.fem.crossing import Path
-from beamcli.fem.extremes import Extreme, Peak
-from beamcli.fem.model import Model
-from beamcli.fem.places import Places
-from beamcli.fem.stations import Diagram
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.geometry.places import Places
+from beamcli.fem.recovery.crossing import Path
+from beamcli.fem.recovery.extremes import Extreme, Peak
+from beamcli.fem.recovery.stations import Diagram
 from beamcli.output.labels import number
 from beamcli.output.plots.arrows import Arrows
 from beamcli.output.plots.sheet import BLUE, COLOURS, INK, ORANGE, SERIES, Panel, Sheet, labels_of, shortened, title_of

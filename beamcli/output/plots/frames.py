@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
 
-from beamcli.fem.extremes import Extreme
-from beamcli.fem.model import Model
-from beamcli.fem.stations import Diagram
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.recovery.extremes import Extreme
+from beamcli.fem.recovery.stations import Diagram
 from beamcli.output.labels import number
 from beamcli.output.plots.arrows import Arrows
 from beamcli.output.plots.diagrams import caption, sizes

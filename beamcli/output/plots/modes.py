@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from beamcli.fem.model import Model
-from beamcli.fem.stations import Diagram
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.recovery.stations import Diagram
 from beamcli.output.labels import number
 from beamcli.output.plots import frames
 from beamcli.output.plots.arrows import Arrows

@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 from PIL import Image
 
-from beamcli.fem.model import Model
+from beamcli.fem.geometry.model import Model
 from beamcli.output.labels import Labels, number
 
 logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it announces its font cache on a first run

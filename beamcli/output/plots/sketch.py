@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 
 from beamcli.case import profiles
-from beamcli.fem.model import Model
+from beamcli.fem.geometry.model import Model
 from beamcli.output.plots import symbols
 from beamcli.output.plots.sheet import BLUE, GREY, INK, Panel, shortened
 

@@ -8,8 +8,8 @@ from scipy import sparse
 
 from beamcli.case.text import words
 from beamcli.errors import MechanismError
-from beamcli.fem import linear
-from beamcli.fem.dofs import Dofs
+from beamcli.fem.elements.dofs import Dofs
+from beamcli.fem.solvers import linear
 
 _SLACK = 1e-9  # a restraint that a unit motion strains by less than this does not hold it
 _DENSE = 900

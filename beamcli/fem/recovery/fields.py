@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from beamcli.fem.elements import Elements, Forces, Motion, SpanLoad
-from beamcli.fem.mesh import Mesh
-from beamcli.fem.model import Model
-from beamcli.fem.places import Places
-from beamcli.fem.polynomials import P
+from beamcli.fem.elements.force_based import Elements, Forces, Motion, SpanLoad
+from beamcli.fem.geometry.mesh import Mesh
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.geometry.places import Places
+from beamcli.fem.geometry.polynomials import P
 from beamcli.fem.system import System
 
 DISPLACEMENTS: tuple[str, ...] = ("ux", "uy", "rz")

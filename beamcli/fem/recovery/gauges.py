@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from beamcli.fem.fields import Fields
-from beamcli.fem.places import Places
+from beamcli.fem.geometry.places import Places
+from beamcli.fem.recovery.fields import Fields
 from beamcli.fem.system import System
 
 COMPONENTS = ("fx", "fy", "mz")

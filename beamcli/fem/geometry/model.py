@@ -15,8 +15,8 @@ from beamcli.case.properties import Level
 from beamcli.case.reader import Case
 from beamcli.case.values import units
 from beamcli.case.values.formula import Formula
-from beamcli.fem import polynomials
-from beamcli.fem.places import Places, distinct, merge
+from beamcli.fem.geometry import polynomials
+from beamcli.fem.geometry.places import Places, distinct, merge
 
 PROPERTIES = ("bending", "axial", "shear", "mass", "rotary", "foundation", "per_area", "per_top", "per_bottom")
 """The flexibilities 1/EI, 1/EA and 1/GAₛ; ρA, ρI and k; and stress per unit N and M: 1/A and c/I for each fibre."""

@@ -15,8 +15,8 @@ from scipy import sparse
 
 from beamcli.case.text.source import KeyPath
 from beamcli.errors import MechanismError
-from beamcli.fem.mesh import Mesh
-from beamcli.fem.places import Places
+from beamcli.fem.geometry.mesh import Mesh
+from beamcli.fem.geometry.places import Places
 
 Block = tuple[np.ndarray, np.ndarray, np.ndarray | float]
 """Rows, columns and values of matrix entries; one value may stand for all."""

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from beamcli.errors import BeamError
-from beamcli.fem.linear import Solve, Solver
+from beamcli.fem.solvers.linear import Solve, Solver
 from beamcli.fem.system import System
 
 Pairs = tuple[np.ndarray, np.ndarray]

@@ -11,9 +11,9 @@ from math import lcm
 import numpy as np
 
 from beamcli.case.keys.kinds import SAME_PLACE
-from beamcli.fem.model import Model
-from beamcli.fem.places import Places, merge, subdivide
-from beamcli.fem.polynomials import INTEGRAL, POINTS, WEIGHTS, P, basis
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.geometry.places import Places, merge, subdivide
+from beamcli.fem.geometry.polynomials import INTEGRAL, POINTS, WEIGHTS, P, basis
 
 _AT_A_TIME = 50_000
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from beamcli.fem.fields import Fields
-from beamcli.fem.polynomials import POINTS, P, basis
+from beamcli.fem.geometry.polynomials import POINTS, P, basis
+from beamcli.fem.recovery.fields import Fields
 
 _GRID = np.linspace(-1, 1, 33)
 _TO_POWERS = np.linalg.inv(np.vander(2 * POINTS - 1, P, increasing=True))

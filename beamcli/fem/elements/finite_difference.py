@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from beamcli.fem.elements import ZERO, Elements, Forces, Motion, SpanLoad
-from beamcli.fem.mesh import Mesh
+from beamcli.fem.elements.force_based import ZERO, Elements, Forces, Motion, SpanLoad
+from beamcli.fem.geometry.mesh import Mesh
 
 FINEST_USEFUL = 10_000
 """Here the truncation error, about n⁻², is down to 1e-8, and the rounding that grows with n is not far below."""

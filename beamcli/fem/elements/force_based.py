@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from beamcli.fem.dofs import Dofs
-from beamcli.fem.mesh import Mesh
+from beamcli.fem.elements.dofs import Dofs
+from beamcli.fem.geometry.mesh import Mesh
 
 ZERO = np.zeros((1, 1))
 ONE = np.ones((1, 1))

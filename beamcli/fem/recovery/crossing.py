@@ -8,10 +8,10 @@ import numpy as np
 
 from beamcli.case.checks import path_nodes
 from beamcli.case.keys.loads import MovingLoad
-from beamcli.fem.elements import ONE, ZERO, Elements, Forces, Motion, SpanLoad
-from beamcli.fem.fields import compose, quantities
-from beamcli.fem.model import Model
-from beamcli.fem.places import Places
+from beamcli.fem.elements.force_based import ONE, ZERO, Elements, Forces, Motion, SpanLoad
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.geometry.places import Places
+from beamcli.fem.recovery.fields import compose, quantities
 
 
 class Path:

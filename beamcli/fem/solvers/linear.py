@@ -10,7 +10,7 @@ from scipy.linalg import get_lapack_funcs
 from scipy.linalg.blas import dtbsv
 
 from beamcli.errors import NoAnswerError
-from beamcli.fem.dofs import Block, joined
+from beamcli.fem.elements.dofs import Block, joined
 
 Solve = Callable[[np.ndarray], np.ndarray]
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from beamcli.fem.extremes import Extreme, stationary
-from beamcli.fem.fields import Fields
-from beamcli.fem.mesh import Mesh
-from beamcli.fem.places import Places, distinct, merge, near, subdivide
+from beamcli.fem.geometry.mesh import Mesh
+from beamcli.fem.geometry.places import Places, distinct, merge, near, subdivide
+from beamcli.fem.recovery.extremes import Extreme, stationary
+from beamcli.fem.recovery.fields import Fields
 
 _DRAWN_ELEMENTS = 2_000
 

@@ -11,9 +11,9 @@ from beamcli.case.keys import loads
 from beamcli.case.keys.entry import Place
 from beamcli.case.keys.schema import CaseFile
 from beamcli.case.keys.structure import Support
-from beamcli.fem.elements import ZERO, Elements, SpanLoad
-from beamcli.fem.places import Places
-from beamcli.fem.polynomials import P
+from beamcli.fem.elements.force_based import ZERO, Elements, SpanLoad
+from beamcli.fem.geometry.places import Places
+from beamcli.fem.geometry.polynomials import P
 
 Action = tuple[str, int]
 """A load or a support's prescribed displacement, by its path in the case: ("loads", 2), ("supports", 0)."""

@@ -1,0 +1,1 @@
+"""The unknowns, the elements, and the loads on them."""

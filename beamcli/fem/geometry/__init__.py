@@ -1,0 +1,1 @@
+"""Where things are: the model, places on it, and its mesh."""

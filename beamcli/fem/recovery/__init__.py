@@ -1,0 +1,1 @@
+"""From a solution to results anywhere along the members."""

@@ -1,0 +1,1 @@
+"""Linear equations, eigenvalues and mechanisms."""
