@@ -12,6 +12,13 @@ from beamcli.errors import InputError, NoAnswerError
 from beamcli.fem.geometry.model import Model
 
 _UNLOADED = ("modal", "influence", "check")
+_HOMES = {
+    "static": "statics.static",
+    "influence": "statics.influence",
+    "buckling": "stability.buckling",
+    "check": "check",
+}
+_HOMES |= {name: f"dynamics.{name}" for name in ("modal", "newmark", "harmonic")}
 
 
 def run(case: Case, analysis: str | None = None, progress: Progress = no_progress) -> Result:
@@ -26,7 +33,7 @@ def run(case: Case, analysis: str | None = None, progress: Progress = no_progres
                 from beamcli.analysis import capacity
 
                 capacity.refuse_if_too_large(Model.of(case, loaded=name not in _UNLOADED), name)
-            result: Result = import_module(f"beamcli.analysis.{name}").analyse(case, progress)
+            result: Result = import_module(f"beamcli.analysis.{_HOMES[name]}").analyse(case, progress)
     except (FloatingPointError, OverflowError, np.linalg.LinAlgError):
         raise NoAnswerError(
             f"{case.name}: the numbers in this case span too wide a range to solve; check their units and exponents"

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 
-from beamcli.analysis import loadcases, refinement, vibration
+from beamcli.analysis import loadcases, refinement
+from beamcli.analysis.dynamics import vibration
+from beamcli.analysis.mode_shapes import tabulate_shapes
 from beamcli.analysis.result import Progress, Result
-from beamcli.analysis.shapes import tabulate_shapes
 from beamcli.case.reader import Case
 from beamcli.fem.elements.force_based import SpanLoad
 from beamcli.fem.elements.loading import Loader

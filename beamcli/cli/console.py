@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from beamcli.cli import streams
 
 if TYPE_CHECKING:
-    from beamcli.output.report import Report
+    from beamcli.output.terminal import Report
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _PATIENCE = 0.4  # seconds of work before a progress bar appears

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from beamcli.analysis.result import Result
-from beamcli.output import folder, tables
+from beamcli.output import csv_files, folder
 from beamcli.output.summary import summarize, to_json
 
 Files = dict[str, Iterable[bytes]]
@@ -19,7 +19,7 @@ def summary_file(summary: dict[str, Any]) -> Files:
 
 def render(result: Result, summary: dict[str, Any], plots: bool, animate: bool = False) -> Files:
     """The content of each file of a result. `animate` adds the GIF of a time history, or of the last mode."""
-    files: Files = dict(tables.of(result))
+    files: Files = dict(csv_files.of(result))
     if plots:
         from beamcli.output.plots import pictures
 

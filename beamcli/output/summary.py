@@ -14,14 +14,14 @@ from beamcli.fem.geometry.model import Model
 from beamcli.fem.recovery.extremes import Extreme, Peak
 
 if TYPE_CHECKING:
-    from beamcli.analysis.buckling import BucklingResult
     from beamcli.analysis.check import CheckResult
-    from beamcli.analysis.envelope import Envelope
-    from beamcli.analysis.harmonic import HarmonicResult
-    from beamcli.analysis.influence import InfluenceResult
-    from beamcli.analysis.modal import ModalResult
-    from beamcli.analysis.newmark import NewmarkResult
-    from beamcli.analysis.static import State, StaticResult
+    from beamcli.analysis.dynamics.harmonic import HarmonicResult
+    from beamcli.analysis.dynamics.modal import ModalResult
+    from beamcli.analysis.dynamics.newmark import NewmarkResult
+    from beamcli.analysis.stability.buckling import BucklingResult
+    from beamcli.analysis.statics.envelope import Envelope
+    from beamcli.analysis.statics.influence import InfluenceResult
+    from beamcli.analysis.statics.static import State, StaticResult
 
 Summary = dict[str, Any]
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from beamcli.output import folder, tables
+from beamcli.output import csv_files, folder
 from beamcli.output.summary import key_results
 from beamcli.study.task import Outcome
 
@@ -48,4 +48,4 @@ def write_table(out: Path, rows: Iterable[dict[str, Any]]) -> list[str]:
             return file.read(len(_FIRST_COLUMNS)) == _FIRST_COLUMNS
         return False
 
-    return folder.put(out, {TABLE: tables.from_rows(list(rows))}, is_ours)
+    return folder.put(out, {TABLE: csv_files.from_rows(list(rows))}, is_ours)

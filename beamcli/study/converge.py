@@ -12,10 +12,10 @@ from beamcli.case import limits
 from beamcli.case.keys.settings import ELEMENTS
 from beamcli.case.text import words
 from beamcli.errors import InputError
-from beamcli.output import report, summary_file, tables
+from beamcli.output import csv_files, summary_file, terminal
 from beamcli.output.labels import Labels, number
 from beamcli.output.summary import headline
-from beamcli.study import batch, common
+from beamcli.study import batch, outcomes
 from beamcli.study.task import Outcome, Task
 from beamcli.study.workers import Workers
 
@@ -38,7 +38,7 @@ def meshes(text: str) -> list[int]:
             raise InputError(f"--elements {text}: write whole numbers, as a range 1:999 or a list 4,8,16")
         if ends[-1] > limits.ELEMENTS:
             raise InputError(f"--elements {text}: {ends[-1]:g} is past the limit of {limits.ELEMENTS:,} elements")
-        common.check_size(len(counts) + int(ends[-1] - ends[0]) + 1, "--elements")
+        outcomes.check_size(len(counts) + int(ends[-1] - ends[0]) + 1, "--elements")
         counts += range(int(ends[0]), int(ends[-1]) + 1)
     return list(dict.fromkeys(counts))
 
@@ -88,14 +88,14 @@ def converge(
     source = task.input.loaded()
     case, outcome.fingerprint = source.parse(task.settings), source.fingerprint()
     elements = elements or [case.file.mesh.element]
-    common.check_size(len(counts) * len(elements), "--elements")
+    outcomes.check_size(len(counts) * len(elements), "--elements")
     plan = [(element, count) for element in elements for count in counts]
     settings = {e: (*task.settings, ("mesh.element", e), ("mesh.elements", str(max(counts)))) for e in elements}
     for chosen in settings.values():
         source.parse(chosen)  # what a method cannot model is refused before any work
     tasks = [replace(task, input=source, settings=settings[e], elements=n, files=False, folder=None) for e, n in plan]
     runs = list(workers.run(tasks, progress))
-    summary = common.heading(
+    summary = outcomes.heading(
         outcome.name, "converge", runs, [run for run, (_, n) in zip(runs, plan) if n == max(counts)]
     )
     mains = [None if run.status else headline(run.summary) for run in runs]
@@ -120,18 +120,20 @@ def converge(
     summary["runs"] = [run.summary | {"element": element} for run, (element, _) in zip(runs, plan)]
     labels = Labels(summary["units"])
     what = labels.word(quantity) if quantity in ("omega", "factor") else f"largest {labels.word(quantity)}"
-    outcome.files = {"convergence.csv": tables.from_rows([row | batch.row(run) | row for row, run in zip(rows, runs)])}
+    outcome.files = {
+        "convergence.csv": csv_files.from_rows([row | batch.row(run) | row for row, run in zip(rows, runs)])
+    }
     if task.plots:
-        from beamcli.output.plots import studies
+        from beamcli.output.plots import many_runs
 
-        outcome.files["convergence.png"] = [studies.convergence(common.title_of(summary), what, curves)]
+        outcome.files["convergence.png"] = [many_runs.convergence(outcomes.title_of(summary), what, curves)]
     outcome.files |= summary_file(summary)
     lines = (
         [r["element"], str(r["elements"]), number(r.get("value"), 12), number(r.get("relative_error"), 2)] for r in rows
     )
-    outcome.summary, outcome.report = summary, [f"{common.title_of(summary)}: convergence"]
+    outcome.summary, outcome.report = summary, [f"{outcomes.title_of(summary)}: convergence"]
     outcome.report.append(
-        report.table("Meshes", ["element", "elements", labels.heading(quantity, what), "error"], lines)
+        terminal.table("Meshes", ["element", "elements", labels.heading(quantity, what), "error"], lines)
     )
     for element, (_, errors, order) in curves.items():
         exact = len(errors) > 1 and errors.max() < 5 * _ROUNDING

@@ -11,9 +11,9 @@ from beamcli.analysis.result import Progress
 from beamcli.case.text import overrides
 from beamcli.case.text.decoding import plain_arithmetic
 from beamcli.errors import InputError
-from beamcli.output import report, summary_file, tables
+from beamcli.output import csv_files, summary_file, terminal
 from beamcli.output.labels import Labels, number
-from beamcli.study import batch, common
+from beamcli.study import batch, outcomes
 from beamcli.study.task import Outcome, Task
 from beamcli.study.workers import Workers
 
@@ -35,7 +35,7 @@ def _split(text: str, mark: str) -> list[str]:
 def _range(setting: str, start: str, stop: str, count: str) -> list[str]:
     if not count.isdecimal() or int(count[:18]) < 2:
         raise InputError(f"--vary {setting}: in START:STOP:COUNT the count is a whole number of at least 2")
-    common.check_size(int(count[:18]), "--vary")
+    outcomes.check_size(int(count[:18]), "--vary")
     shares = [i / (int(count) - 1) for i in range(int(count))]
     a, b = (_QUANTITY.fullmatch(plain_arithmetic(end)) for end in (start, stop))
     if a and b and (a[2] == b[2] or not float(a[1]) or not float(b[1])):
@@ -56,7 +56,7 @@ def variations(settings: Sequence[str]) -> dict[str, list[str]]:
             if len(pieces) not in (1, 3) or not all(pieces):
                 raise InputError(f"--vary {setting}: write a list 1,2,3 or a range START:STOP:COUNT")
             found[key] += pieces if len(pieces) == 1 else _range(setting, *pieces)
-    common.check_size(prod(map(len, found.values())), "--vary")
+    outcomes.check_size(prod(map(len, found.values())), "--vary")
     return found
 
 
@@ -90,17 +90,17 @@ def sweep(varied: Mapping[str, list[str]], task: Task, workers: Workers, progres
     plan = [tuple(zip(varied, values)) for values in product(*varied.values())]
     inputs = [replace(source, settings=source.settings + values) for values in plan]
     runs = list(workers.run([replace(task, input=one, files=False, folder=None) for one in inputs], progress))
-    summary = common.heading(outcome.name, "sweep", runs, runs)
+    summary = outcomes.heading(outcome.name, "sweep", runs, runs)
     values = [{key: _value(text) for key, text in pairs} for pairs in plan]
     summary["runs"] = [run.summary | {"values": own} for run, own in zip(runs, values)]
     rows: list[dict[str, Any]] = [own | batch.row(run) for run, own in zip(runs, values)]
     labels, columns = Labels(summary["units"]), _main_columns(rows, list(varied))
     outcome.fingerprint = source.fingerprint()
-    outcome.files = {"sweep.csv": tables.from_rows(rows)}
+    outcome.files = {"sweep.csv": csv_files.from_rows(rows)}
     if task.plots:
-        from beamcli.output.plots import studies
+        from beamcli.output.plots import many_runs
 
-        outcome.files["sweep.png"] = [studies.sweep(common.title_of(summary), labels, list(varied), rows, columns)]
+        outcome.files["sweep.png"] = [many_runs.sweep(outcomes.title_of(summary), labels, list(varied), rows, columns)]
     outcome.files |= summary_file(summary)
     header = [*varied, *(labels.heading(quantity, name) for name, quantity in columns.items())]
     lines = (
@@ -108,5 +108,8 @@ def sweep(varied: Mapping[str, list[str]], task: Task, workers: Workers, progres
         for pairs, row in zip(plan, rows)
     )
     outcome.summary = summary
-    outcome.report = [f"{common.title_of(summary)}: sweep of {len(runs):,} runs", report.table("Runs", header, lines)]
+    outcome.report = [
+        f"{outcomes.title_of(summary)}: sweep of {len(runs):,} runs",
+        terminal.table("Runs", header, lines),
+    ]
     return outcome

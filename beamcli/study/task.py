@@ -14,9 +14,9 @@ from beamcli import analysis, output
 from beamcli.analysis.result import Progress, no_progress
 from beamcli.case import reader
 from beamcli.errors import BeamError, InputError, MechanismError
-from beamcli.output import folder, report
-from beamcli.output.report import Report
+from beamcli.output import folder, terminal
 from beamcli.output.summary import Summary, summarize
+from beamcli.output.terminal import Report
 from beamcli.study import interrupts
 
 Pairs = tuple[tuple[str, str], ...]
@@ -159,7 +159,7 @@ def _compute(task: Task, outcome: Outcome, progress: Progress) -> None:
     outcome.summary = summary
     if task.files:
         outcome.files = output.render(result, summary, task.plots, task.animate)
-        outcome.report = report.full(summary, case.file) if task.full_report else report.brief(summary)
+        outcome.report = terminal.full(summary, case.file) if task.full_report else terminal.brief(summary)
     if refusal := getattr(result, "refusal", None):  # `beam check` still draws the motion
         outcome.files.pop("summary.json", None)
         outcome.fail(MechanismError(refusal.removesuffix("; `beam check` draws the motion")))

@@ -54,7 +54,7 @@ def _in_processes(tasks: Sequence[Task], jobs: int) -> Iterator[Outcome]:
     import multiprocessing
     from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 
-    import beamcli.analysis.static  # noqa: F401  (forked workers then share the cost of importing SciPy)
+    import beamcli.analysis.statics.static  # noqa: F401  (forked workers then share the cost of importing SciPy)
 
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     before = set(multiprocessing.active_children())

@@ -3,7 +3,7 @@
 from typing import Any
 
 from beamcli.analysis.result import Result
-from beamcli.output.plots import animation, curves, diagrams, frames, modes
+from beamcli.output.plots import animation, curves, diagrams, frames, shapes
 from beamcli.output.plots.sheet import styled
 
 
@@ -18,7 +18,7 @@ def _static(result: Any, animate: bool) -> dict[str, bytes]:
 
 
 def _modal(result: Any, animate: bool) -> dict[str, bytes]:
-    return {"modes.png": modes.vibration(result)} | ({"animation.gif": animation.of_mode(result)} if animate else {})
+    return {"modes.png": shapes.vibration(result)} | ({"animation.gif": animation.of_mode(result)} if animate else {})
 
 
 def _newmark(result: Any, animate: bool) -> dict[str, bytes]:
@@ -34,10 +34,10 @@ _PICTURES = {
     "static": _static,
     "modal": _modal,
     "newmark": _newmark,
-    "buckling": lambda result, _: {"buckling.png": modes.buckling(result)},
+    "buckling": lambda result, _: {"buckling.png": shapes.buckling(result)},
     "harmonic": lambda result, _: {"response.png": curves.response(result)},
     "influence": lambda result, _: {"influence.png": diagrams.influence(result)},
-    "check": lambda result, _: {"model.png": modes.model(result)},
+    "check": lambda result, _: {"model.png": shapes.model(result)},
 }
 
 

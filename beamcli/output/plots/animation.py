@@ -10,13 +10,13 @@ from PIL import Image
 from beamcli.fem.geometry.model import Model
 from beamcli.fem.geometry.places import Places
 from beamcli.output.labels import number
-from beamcli.output.plots import curves, frames, modes, symbols
+from beamcli.output.plots import curves, frames, shapes, symbols
 from beamcli.output.plots.sheet import BLUE, GREY, INK, ORANGE, RED, Panel, Sheet, labels_of, shortened, title_of
 from beamcli.output.plots.sketch import beam_range, broken, fit_frame
 
 if TYPE_CHECKING:
-    from beamcli.analysis.modal import ModalResult
-    from beamcli.analysis.newmark import NewmarkResult
+    from beamcli.analysis.dynamics.modal import ModalResult
+    from beamcli.analysis.dynamics.newmark import NewmarkResult
 
 FRAMES = 120
 _MILLISECONDS = 40
@@ -175,7 +175,7 @@ def of_mode(result: "ModalResult") -> bytes:
     frequency, phase = float(result.frequency[-1]), 2 * np.arange(FRAMES) / FRAMES
     ux, uy = (np.outer(np.cos(2 * np.pi * phase), shape.values.get(name, 0 * shape.x)) for name in ("ux", "uy"))
     places = Places(shape.member, shape.x, shape.x < 0)
-    what = modes.caption(model, len(result.shapes), frequency).replace("Mode", "mode").replace(":", ",")
+    what = shapes.caption(model, len(result.shapes), frequency).replace("Mode", "mode").replace(":", ",")
     stage = _Stage(model, what, places, ux, uy, False)
     period, fine = 1 / (frequency or 1), np.linspace(0, 2, 241)
     stage.trace(

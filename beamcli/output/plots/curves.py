@@ -9,8 +9,8 @@ from beamcli.output.labels import number
 from beamcli.output.plots.sheet import GREY, INK, SERIES, Panel, Sheet, labels_of, shortened, title_of
 
 if TYPE_CHECKING:
-    from beamcli.analysis.harmonic import HarmonicResult
-    from beamcli.analysis.newmark import NewmarkResult
+    from beamcli.analysis.dynamics.harmonic import HarmonicResult
+    from beamcli.analysis.dynamics.newmark import NewmarkResult
 
 _MOST_PROBES = 6
 

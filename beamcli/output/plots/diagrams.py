@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from beamcli.analysis.result import no_progress
-from beamcli.analysis.static import StaticResult, analyse
+from beamcli.analysis.statics.static import StaticResult, analyse
 from beamcli.errors import NoAnswerError
 from beamcli.fem.geometry.model import Model
 from beamcli.fem.geometry.places import Places
@@ -19,7 +19,7 @@ from beamcli.output.plots.sheet import BLUE, COLOURS, INK, ORANGE, SERIES, Panel
 from beamcli.output.plots.sketch import beam_range, beam_sketch
 
 if TYPE_CHECKING:
-    from beamcli.analysis.influence import InfluenceResult
+    from beamcli.analysis.statics.influence import InfluenceResult
 
 _SIGNS = {"M": "sagging +", "N": "tension +", "stress": "tension +"}
 

@@ -16,7 +16,7 @@ from beamcli.output.plots.sheet import BLUE, COLOURS, FAINT, GREY, RED, Panel, S
 from beamcli.output.plots.sketch import FEW, Sketch, broken, fit_frame, structure
 
 if TYPE_CHECKING:
-    from beamcli.analysis.static import StaticResult
+    from beamcli.analysis.statics.static import StaticResult
 
 _NOTES = {"N": "tension blue, compression red", "M": "on the tension side", "V": ""}
 

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from beamcli.analysis.newmark.jumps import find_jumps
-from beamcli.analysis.newmark.schemes import Equations, Newmark, Quieting, States
-from beamcli.analysis.newmark.start import Start
-from beamcli.analysis.readings import Motion
-from beamcli.analysis.vibration import Rayleigh
+from beamcli.analysis.dynamics.history.jumps import find_jumps
+from beamcli.analysis.dynamics.history.schemes import Equations, Newmark, Quieting, States
+from beamcli.analysis.dynamics.history.start import Start
+from beamcli.analysis.dynamics.readings import Motion
+from beamcli.analysis.dynamics.vibration import Rayleigh
 from beamcli.fem.solvers import eigen
 
 _FOLLOWED = 2.0  # the largest rate times dt at which the trapezoidal rule still damps about as the structure does

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from beamcli.analysis.excitation import Excitation, History
-from beamcli.analysis.newmark.start import Start
+from beamcli.analysis.dynamics.excitation import Excitation, History
+from beamcli.analysis.dynamics.history.start import Start
 from beamcli.case.records.files import Table
 from beamcli.fem.recovery.crossing import Vehicle
 

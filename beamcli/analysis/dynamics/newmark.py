@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from beamcli.analysis import loadcases, validity
-from beamcli.analysis.excitation import warn_of_varying_axial_forces
-from beamcli.analysis.newmark.recorder import ENERGIES, Movie, extreme_in_time
-from beamcli.analysis.newmark.runs import KINDS, Changes, Run
-from beamcli.analysis.newmark.settling import AIMS, MOST_CHOSEN_STEPS, Settled, Trials
-from beamcli.analysis.newmark.setup import Setup, prepare
-from beamcli.analysis.newmark.timing import rounded
-from beamcli.analysis.readings import Motion, Readings
+from beamcli.analysis.dynamics.excitation import warn_of_varying_axial_forces
+from beamcli.analysis.dynamics.history.recorder import ENERGIES, Movie, extreme_in_time
+from beamcli.analysis.dynamics.history.runs import KINDS, Changes, Run
+from beamcli.analysis.dynamics.history.settling import AIMS, MOST_CHOSEN_STEPS, Settled, Trials
+from beamcli.analysis.dynamics.history.setup import Setup, prepare
+from beamcli.analysis.dynamics.history.timing import rounded
+from beamcli.analysis.dynamics.readings import Motion, Readings
+from beamcli.analysis.dynamics.vibration import Rayleigh
 from beamcli.analysis.result import Progress, Result
-from beamcli.analysis.vibration import Rayleigh
 from beamcli.case.reader import Case
 from beamcli.errors import NoAnswerError
 from beamcli.fem.geometry.places import Places

@@ -9,11 +9,11 @@ import numpy as np
 from scipy.linalg import expm
 from scipy.linalg.lapack import dtbtrs
 
-from beamcli.analysis import vibration
-from beamcli.analysis.newmark.direct import Block, blocks
-from beamcli.analysis.newmark.start import Start
-from beamcli.analysis.readings import Motion
-from beamcli.analysis.vibration import Modes, Rayleigh
+from beamcli.analysis.dynamics import vibration
+from beamcli.analysis.dynamics.history.direct import Block, blocks
+from beamcli.analysis.dynamics.history.start import Start
+from beamcli.analysis.dynamics.readings import Motion
+from beamcli.analysis.dynamics.vibration import Modes, Rayleigh
 
 
 def _step(omega: np.ndarray, c: np.ndarray, dt: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

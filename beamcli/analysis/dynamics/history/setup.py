@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from beamcli.analysis import loadcases, refinement, vibration
-from beamcli.analysis.equilibrium import Statics
-from beamcli.analysis.newmark.direct import Direct
-from beamcli.analysis.newmark.start import Start, start_of
-from beamcli.analysis.newmark.superposition import Superposition
-from beamcli.analysis.newmark.timing import Schedule
-from beamcli.analysis.vibration import Modes, Rayleigh
+from beamcli.analysis import loadcases, refinement
+from beamcli.analysis.dynamics import vibration
+from beamcli.analysis.dynamics.history.direct import Direct
+from beamcli.analysis.dynamics.history.start import Start, start_of
+from beamcli.analysis.dynamics.history.superposition import Superposition
+from beamcli.analysis.dynamics.history.timing import Schedule
+from beamcli.analysis.dynamics.vibration import Modes, Rayleigh
+from beamcli.analysis.statics.equilibrium import Statics
 from beamcli.case import limits
 from beamcli.case.reader import Case
 from beamcli.fem.elements.force_based import Elements

@@ -12,9 +12,9 @@ from beamcli.output.plots.sheet import BLUE, Panel, Sheet, labels_of, title_of
 from beamcli.output.plots.sketch import beam_range, beam_sketch, structure
 
 if TYPE_CHECKING:
-    from beamcli.analysis.buckling import BucklingResult
     from beamcli.analysis.check import CheckResult
-    from beamcli.analysis.modal import ModalResult
+    from beamcli.analysis.dynamics.modal import ModalResult
+    from beamcli.analysis.stability.buckling import BucklingResult
 
 _MOST = 12
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from beamcli.analysis import loadcases, refinement, validity
-from beamcli.analysis.equilibrium import Statics
 from beamcli.analysis.result import Progress, Result, probe_quantities
+from beamcli.analysis.statics.equilibrium import Statics
 from beamcli.case.keys import loads
 from beamcli.case.reader import Case
 from beamcli.fem.elements.force_based import Elements

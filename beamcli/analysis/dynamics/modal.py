@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from beamcli.analysis import loadcases, refinement, vibration
-from beamcli.analysis.equilibrium import Statics
+from beamcli.analysis import loadcases, refinement
+from beamcli.analysis.dynamics import vibration
+from beamcli.analysis.dynamics.vibration import Modes
+from beamcli.analysis.mode_shapes import tabulate_shapes
 from beamcli.analysis.result import Progress, Result
-from beamcli.analysis.shapes import tabulate_shapes
-from beamcli.analysis.vibration import Modes
+from beamcli.analysis.statics.equilibrium import Statics
 from beamcli.case.keys import loads
 from beamcli.case.reader import Case
 from beamcli.fem.elements.force_based import ZERO, Elements

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from beamcli.analysis import loadcases
-from beamcli.analysis.excitation import History, history_of
+from beamcli.analysis.dynamics.excitation import History, history_of
 from beamcli.case.keys import loads
 from beamcli.case.records.files import Table
 from beamcli.errors import InputError

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from beamcli.analysis import loadcases, refinement, validity
-from beamcli.analysis.equilibrium import Statics, buckling_factors
+from beamcli.analysis.mode_shapes import tabulate_shapes
 from beamcli.analysis.result import Progress, Result
-from beamcli.analysis.shapes import tabulate_shapes
+from beamcli.analysis.statics.equilibrium import Statics, buckling_factors
 from beamcli.case.reader import Case
 from beamcli.errors import NoAnswerError
 from beamcli.fem.elements.force_based import Elements, SpanLoad

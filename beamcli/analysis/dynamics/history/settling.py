@@ -11,11 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 from beamcli.analysis import refinement
-from beamcli.analysis.newmark.direct import Direct
-from beamcli.analysis.newmark.jumps import find_jumps
-from beamcli.analysis.newmark.runs import KINDS, Changes, Run, count_steps
-from beamcli.analysis.newmark.setup import LOAD_TOLERANCE, MOST_CHOSEN_MODES, Setup, is_conditionally_stable, prepare
-from beamcli.analysis.newmark.superposition import Superposition
+from beamcli.analysis.dynamics.history.direct import Direct
+from beamcli.analysis.dynamics.history.jumps import find_jumps
+from beamcli.analysis.dynamics.history.runs import KINDS, Changes, Run, count_steps
+from beamcli.analysis.dynamics.history.setup import (
+    LOAD_TOLERANCE,
+    MOST_CHOSEN_MODES,
+    Setup,
+    is_conditionally_stable,
+    prepare,
+)
+from beamcli.analysis.dynamics.history.superposition import Superposition
 from beamcli.analysis.result import Progress
 from beamcli.errors import BeamError
 from beamcli.fem.geometry.mesh import parts

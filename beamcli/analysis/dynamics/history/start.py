@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from beamcli.analysis import loadcases
-from beamcli.analysis.excitation import Excitation, History, Pattern, history_of, pattern_of
-from beamcli.analysis.shapes import largest_displacement
-from beamcli.analysis.vibration import Modes
+from beamcli.analysis.dynamics.excitation import Excitation, History, Pattern, history_of, pattern_of
+from beamcli.analysis.dynamics.vibration import Modes
+from beamcli.analysis.mode_shapes import largest_displacement
 from beamcli.case.keys import loads
 from beamcli.case.keys.settings import InitialShape
 from beamcli.case.values.formula import Formula

@@ -14,12 +14,12 @@ from beamcli.fem.recovery.gauges import COMPONENTS
 from beamcli.fem.recovery.stations import Diagram
 
 if TYPE_CHECKING:
-    from beamcli.analysis.buckling import BucklingResult
-    from beamcli.analysis.harmonic import HarmonicResult
-    from beamcli.analysis.influence import InfluenceResult
-    from beamcli.analysis.modal import ModalResult
-    from beamcli.analysis.newmark import NewmarkResult
-    from beamcli.analysis.static import State, StaticResult
+    from beamcli.analysis.dynamics.harmonic import HarmonicResult
+    from beamcli.analysis.dynamics.modal import ModalResult
+    from beamcli.analysis.dynamics.newmark import NewmarkResult
+    from beamcli.analysis.stability.buckling import BucklingResult
+    from beamcli.analysis.statics.influence import InfluenceResult
+    from beamcli.analysis.statics.static import State, StaticResult
 
 Columns = Mapping[str, np.ndarray | Sequence[Any]]
 _SIGNED_QUANTITY = re.compile(r"[-+][\d.]+(e[-+]?\d+)? [a-zA-Z][a-zA-Z/*^\d]*")  # as a sweep has them: -5 kN

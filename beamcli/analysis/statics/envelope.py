@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from beamcli.analysis import loadcases
-from beamcli.analysis.equilibrium import Equilibrium, Statics
-from beamcli.analysis.liveloads import SIGNS, Pattern, Reader, Target, Traffic
+from beamcli.analysis.statics.equilibrium import Equilibrium, Statics
+from beamcli.analysis.statics.liveloads import SIGNS, Pattern, Reader, Target, Traffic
 from beamcli.case.keys import loads
 from beamcli.fem.elements.loading import Action
 from beamcli.fem.geometry.model import Model

@@ -3,7 +3,7 @@
 import numpy as np
 
 from beamcli.analysis import loadcases, refinement
-from beamcli.analysis.equilibrium import Equilibrium
+from beamcli.analysis.statics.equilibrium import Equilibrium
 from beamcli.case import limits
 from beamcli.fem.elements.force_based import Elements
 from beamcli.fem.geometry.model import Model

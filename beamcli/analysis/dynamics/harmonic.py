@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from beamcli.analysis import loadcases, refinement, vibration
-from beamcli.analysis.equilibrium import Statics
-from beamcli.analysis.excitation import Excitation, pattern_of, warn_of_varying_axial_forces
-from beamcli.analysis.readings import Motion, Reactions, Readings
+from beamcli.analysis import loadcases, refinement
+from beamcli.analysis.dynamics import vibration
+from beamcli.analysis.dynamics.excitation import Excitation, pattern_of, warn_of_varying_axial_forces
+from beamcli.analysis.dynamics.readings import Motion, Reactions, Readings
+from beamcli.analysis.dynamics.vibration import Modes, Rayleigh
 from beamcli.analysis.result import Progress, Result, probe_quantities
-from beamcli.analysis.vibration import Modes, Rayleigh
+from beamcli.analysis.statics.equilibrium import Statics
 from beamcli.case import limits
 from beamcli.case.keys import loads
 from beamcli.case.keys.settings import FrequencyRange

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from beamcli.analysis.excitation import Excitation
+from beamcli.analysis.dynamics.excitation import Excitation
 from beamcli.fem.geometry.places import Places
 from beamcli.fem.recovery.fields import DISPLACEMENTS, Fields, quantities
 from beamcli.fem.recovery.gauges import COMPONENTS, Gauge, unit_fields

@@ -11,7 +11,7 @@ from itertools import islice
 import numpy as np
 
 from beamcli.analysis import loadcases
-from beamcli.analysis.equilibrium import Equilibrium
+from beamcli.analysis.statics.equilibrium import Equilibrium
 from beamcli.case.keys import loads
 from beamcli.case.keys.structure import Support
 from beamcli.case.records.files import Table

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from beamcli.analysis.excitation import Excitation
-from beamcli.analysis.newmark.direct import Block, quadratic
-from beamcli.analysis.readings import Motion, Reactions, Readings
+from beamcli.analysis.dynamics.excitation import Excitation
+from beamcli.analysis.dynamics.history.direct import Block, quadratic
+from beamcli.analysis.dynamics.readings import Motion, Reactions, Readings
 from beamcli.case import limits, memory
 from beamcli.fem.geometry.places import Places
 from beamcli.fem.recovery.extremes import Extreme, Peak

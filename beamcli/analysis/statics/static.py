@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from beamcli.analysis import loadcases, refinement, textbook, validity
-from beamcli.analysis.equilibrium import Equilibrium, Statics
+from beamcli.analysis import loadcases, refinement, validity
 from beamcli.analysis.result import Progress, Result, probe_quantities
+from beamcli.analysis.statics import textbook
+from beamcli.analysis.statics.equilibrium import Equilibrium, Statics
 from beamcli.case import checks, limits
 from beamcli.case.keys import loads
 from beamcli.case.reader import Case
@@ -24,7 +25,7 @@ from beamcli.fem.recovery.gauges import Gauge
 from beamcli.fem.recovery.stations import Diagram, tabulate
 
 if TYPE_CHECKING:
-    from beamcli.analysis.envelope import Envelope
+    from beamcli.analysis.statics.envelope import Envelope
 
 SetName = tuple[str, str]
 """("load case" or "combination", its name)."""
@@ -196,7 +197,7 @@ def _envelopes(
     roaming = {key: loadcases.roaming(model, factors) for key, factors in sets.items()}
     if not model.file.combinations and not roaming[_TOTAL]:
         return None, {}
-    from beamcli.analysis.envelope import Envelopes, can_be_superposed
+    from beamcli.analysis.statics.envelope import Envelopes, can_be_superposed
 
     if roaming[_TOTAL]:
         validity.warn_of_stiff_loops(statics.linear)

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from beamcli.analysis.newmark.start import Holder
-from beamcli.analysis.vibration import Rayleigh
+from beamcli.analysis.dynamics.history.start import Holder
+from beamcli.analysis.dynamics.vibration import Rayleigh
 from beamcli.fem.solvers import linear
 
 _LEAST_BETA = 1e-8  # the explicit scheme is taken as the limit of the implicit one, which is exact to about this

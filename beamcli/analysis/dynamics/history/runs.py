@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from beamcli.analysis.newmark.direct import Direct
-from beamcli.analysis.newmark.recorder import Log, Survey
-from beamcli.analysis.newmark.setup import Setup
-from beamcli.analysis.newmark.superposition import Superposition
-from beamcli.analysis.readings import Readings
+from beamcli.analysis.dynamics.history.direct import Direct
+from beamcli.analysis.dynamics.history.recorder import Log, Survey
+from beamcli.analysis.dynamics.history.setup import Setup
+from beamcli.analysis.dynamics.history.superposition import Superposition
+from beamcli.analysis.dynamics.readings import Readings
 from beamcli.analysis.result import Progress, probe_quantities
 from beamcli.case import limits
 from beamcli.fem.geometry.places import Places

@@ -1,0 +1,1 @@
+"""Natural modes, and motion over time or frequency."""

@@ -1,0 +1,1 @@
+"""The parts of a time history: its start, integrators, recording and choices."""

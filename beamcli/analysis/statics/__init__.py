@@ -1,0 +1,1 @@
+"""Equilibrium under loads at rest: single sets, envelopes and influence lines."""
