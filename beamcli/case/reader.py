@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -35,8 +35,6 @@ class Case:
     units: units.UnitSystem | None
     source: Source
     warnings: tuple[str, ...]
-    memo: dict[Any, Any] = field(default_factory=dict, repr=False, compare=False)
-    """What has been worked out that holds on every mesh; `with_mesh` shares it."""
 
     @property
     def name(self) -> str:

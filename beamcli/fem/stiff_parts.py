@@ -15,25 +15,35 @@ from beamcli.fem.system import System
 
 _STIFF = 1e4  # times the softest member or spring
 _GREAT_CONTRAST = 1e7  # below this ratio of flexibilities, rounding stays under 1e-8 of the forces
+_SETTLED, _MOST_CORRECTIONS = 1e-10, 30  # the change in the forces at which corrections end
+_FORCE_OF_A_MOTION = 1e-3  # of what a typical member would feel if that motion strained it
+
+
+def _flexibilities(system: System) -> tuple[np.ndarray, np.ndarray, float]:
+    """Each member's L/EA and L³/12EI (zero for a bar), and the greatest flexibility of anything in the structure."""
+    model, typical = system.model, system.model.typical
+    axial, bending = (
+        typical["axial"] * model.lengths,
+        np.where(model.is_bar, 0, typical["bending"] * model.lengths**3 / 12),
+    )
+    springs = [r.flexibility * (model.size**2 if r.along[2] else 1) for r in system.dofs.restraints]
+    soil = 1 / (typical["foundation"] @ model.lengths) if model.has["foundation"] else 0
+    return axial, bending, max(axial.max(), bending.max(), soil, *springs)
 
 
 def _stiff_members(system: System) -> np.ndarray:
-    model, typical = system.model, system.model.typical
-    bending = np.where(model.is_bar, 0, typical["bending"] * model.lengths**3 / 12)
-    flexibility = np.maximum(typical["axial"] * model.lengths, bending)
-    springs = [r.flexibility * (model.size**2 if r.along[2] else 1) for r in system.dofs.restraints]
-    soil = 1 / (typical["foundation"] @ model.lengths) if model.has["foundation"] else 0
-    return flexibility * _STIFF < max(flexibility.max(), soil, *springs)
+    if system.model.layout.on_x_axis:  # a beam has no loops
+        return np.zeros(1, bool)
+    axial, bending, softest = _flexibilities(system)
+    return np.maximum(axial, bending) * _STIFF < softest
 
 
 def has_great_contrast(system: System) -> bool:
-    """Whether some element is very much stiffer than the softest member, spring or foundation."""
-    model, typical = system.model, system.model.typical
-    springs = [r.flexibility * (model.size**2 if r.along[2] else 1) for r in system.dofs.restraints]
-    soil = 1 / (typical["foundation"] @ model.lengths) if model.has["foundation"] else 0
-    axial, bending = typical["axial"] * model.lengths, (typical["bending"] * model.lengths**3 / 12)[~model.is_bar]
-    flexibilities = np.concatenate([axial, bending])
-    return bool(max(flexibilities.max(), soil, *springs) > _GREAT_CONTRAST * flexibilities.min())
+    """Whether a frame's member is, in some direction, very much stiffer than the softest thing in it."""
+    if system.model.layout.on_x_axis:
+        return False
+    axial, bending, softest = _flexibilities(system)
+    return bool(softest > _GREAT_CONTRAST * min(axial.min(), bending[bending > 0].min(initial=np.inf)))
 
 
 def false_forces(system: System, solver: Solver) -> tuple[float, np.ndarray]:
@@ -53,29 +63,36 @@ def false_forces(system: System, solver: Solver) -> tuple[float, np.ndarray]:
     return float(false_sizes.max() / (true_size or np.inf)), worst
 
 
-def solve_static(system: System, solver: Solver, rhs: np.ndarray) -> np.ndarray:
-    x = solver(rhs)
-    if not system.model.is_frame or not (stiff := _stiff_members(system)).any():
-        return x
+def _rigid_motion(system: System, x: np.ndarray, stiff: np.ndarray, elements: np.ndarray) -> np.ndarray:
+    """A vector in which each connected part of the `stiff` members moves rigidly, as its first element does in x."""
     mesh, dofs, model = system.mesh, system.dofs, system.model
-    elements = np.flatnonzero(stiff[mesh.member])
     part = connect(len(model.xy), model.ends[stiff])[model.ends[mesh.member[elements], 0]]
     _, first, index = np.unique(part, return_index=True, return_inverse=True)
-    leader = elements[first][index]  # for each stiff element, the one whose motion its part follows
+    leader = elements[first][index]
     origin, spin = mesh.nodes[0, leader], x[dofs.rotation[0, leader]]
     rigid = np.zeros(dofs.count)
     for end, nodes in enumerate(mesh.nodes[:, elements]):
         dx, dy = mesh.position(nodes) - mesh.position(origin)
         rigid[dofs.node[:2, nodes]] = x[dofs.node[:2, origin]] + spin * np.array([-dy, dx])
         rigid[dofs.rotation[end, elements]] = spin
+    return rigid
+
+
+def solve_static(system: System, solver: Solver, rhs: np.ndarray) -> np.ndarray:
+    """The solution, with the forces in stiff loops right too."""
+    x, stiff, dofs, model = solver(rhs), _stiff_members(system), system.dofs, system.model
+    if not stiff.any():
+        return x
+    elements = np.flatnonzero(stiff[system.mesh.member])
+    rigid = _rigid_motion(system, x, stiff, elements)
     rest = rhs - solver.product(rigid)
-    rest[dofs.forces[:, elements]] = rhs[dofs.forces[:, elements]]
+    rest[dofs.forces[:, elements]] = rhs[dofs.forces[:, elements]]  # a rigid motion strains nothing, exactly
     x, size = solver(rest), np.where(dofs.is_force, 1 / system.scale, 0)
     # If settlements or heat move the frame without straining it, all forces are rounding; its motion sets the scale.
-    least = 1e-3 * np.abs(rigid / system.scale).max() * np.any(rhs[dofs.is_force])
-    for _ in range(30):
+    least = _FORCE_OF_A_MOTION * np.abs(rigid / system.scale).max() * np.any(rhs[dofs.is_force])
+    for _ in range(_MOST_CORRECTIONS):
         last, x = x, solver(rest, guess=x.copy())
-        if np.abs((x - last) * size).max() <= 1e-10 * max(np.abs(x * size).max(), least):
+        if np.abs((x - last) * size).max() <= _SETTLED * max(np.abs(x * size).max(), least):
             return rigid + x
     names = words.listing((model.member_names[i] for i in np.flatnonzero(stiff)), 6)
     raise NoAnswerError(

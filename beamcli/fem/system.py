@@ -13,11 +13,14 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from beamcli.fem.elements.curves import Part, SpanLoad
 from beamcli.fem.elements.dofs import Block
 from beamcli.fem.elements.finite_difference import FiniteDifferences
-from beamcli.fem.elements.force_based import ZERO, Elements, SpanLoad, plus
+from beamcli.fem.elements.force_based import Elements
 from beamcli.fem.geometry.mesh import Mesh
 from beamcli.fem.solvers import linear, mechanism
+
+_STIFFEST_CONDENSED = 1e5  # times the softer elements; each correction then still gains some ten digits
 
 
 def elements_of(mesh: Mesh) -> Elements:
@@ -27,12 +30,13 @@ def elements_of(mesh: Mesh) -> Elements:
 class System:
     """The matrices of a mesh, with the axial forces `prestress` (P, cells) acting on the deflected shape."""
 
-    def __init__(self, elements: Elements, prestress: np.ndarray = ZERO) -> None:
+    def __init__(self, elements: Elements, prestress: Part = None) -> None:
         self.elements, self.prestress = elements, prestress
         self.mesh, self.dofs, self.model = elements.mesh, elements.dofs, elements.mesh.model
 
     @cached_property
     def _B(self) -> list[Block]:
+        """The deformations of the elements, then the displacement along each restraint and the turn across each tie."""
         dofs = self.dofs
         blocks = dofs.blocks(self.elements.compatibility())
         entries = [
@@ -59,7 +63,7 @@ class System:
         if self.model.has["foundation"]:
             soil = self.mesh.products(self.mesh.properties["foundation"], self.elements.shapes.w)
             blocks += self.dofs.square(self.dofs.bend, soil)
-        if self.prestress is not ZERO:
+        if self.prestress is not None:
             blocks += self.dofs.square(self.dofs.bend, self.mesh.products(self.prestress, self.elements.shapes.slope))
         return blocks
 
@@ -83,7 +87,7 @@ class System:
         """The diagonal of F."""
         diagonal = np.zeros(self.dofs.count)
         for rows, columns, values in self._F:
-            if rows is columns:
+            if np.array_equal(rows[:1], columns[:1]):  # a block lies on the diagonal as a whole, or off it
                 diagonal[rows] = values
         return diagonal
 
@@ -96,7 +100,10 @@ class System:
     def constraints(self) -> tuple[np.ndarray, sparse.csr_array]:
         """Those forces, and the columns of Bᵀ by which they act on the displacements."""
         rigid = np.flatnonzero(self.is_rigid)
-        parts = [(r[k], c[k], np.broadcast_to(v, len(k))[k]) for r, c, v in self._B for k in [self.is_rigid[r]]]
+        parts = []
+        for rows, columns, values in self._B:
+            kept = self.is_rigid[rows]
+            parts.append((rows[kept], columns[kept], np.broadcast_to(values, len(kept))[kept]))
         rows, columns, values = map(np.concatenate, zip(*parts))
         return rigid, sparse.csr_array((values, (columns, rigid.searchsorted(rows))), (self.dofs.count, len(rigid)))
 
@@ -120,62 +127,6 @@ class System:
 
         return dofs.matrix(dofs.square(dofs.bend, matrices)), times
 
-    def _on_nodes(self, group: str, at: np.ndarray, values: np.ndarray, what: str) -> np.ndarray:
-        """A diagonal from each entry's three values on its three unknowns."""
-        entries = getattr(self.model.file, group)
-        for i in np.flatnonzero((at[2] < 0) & (values[2] > 0)):
-            raise self.dofs.no_rotation((group, int(i)), what, entries[i].node is not None)
-        first = 0 if self.model.is_frame else 1
-        return np.bincount(np.maximum(at[first:], 0).ravel(), values[first:].ravel(), self.dofs.count).astype(float)
-
-    @cached_property
-    def point_masses(self) -> np.ndarray:
-        masses = self.model.file.masses
-        at = self.dofs.at(self.model.masses, np.array([mass.node is not None for mass in masses], bool))
-        values = np.array([(m.mass, m.mass, m.rotary_inertia) for m in masses]).reshape(-1, 3).T
-        return self._on_nodes("masses", at, values, "a rotary inertia")
-
-    @cached_property
-    def support_dashpots(self) -> np.ndarray:
-        """cx, cy and cr of each support, shape (3, supports). A beam does not vibrate along x."""
-        values = np.array([support.dashpots for support in self.model.file.supports]).reshape(-1, 3).T
-        values[0] *= self.model.is_frame
-        return values
-
-    @cached_property
-    def dashpots(self) -> np.ndarray:
-        at = self.dofs.node[:, self.dofs.support_nodes]
-        return self._on_nodes("supports", at, self.support_dashpots, "the dashpot 'cr'")
-
-    @cached_property
-    def M(self) -> sparse.csr_array:
-        mesh, dofs, model = self.mesh, self.dofs, self.model
-        mass, loaded = mesh.properties["mass"], np.flatnonzero(self.point_masses)
-        blocks: list[Block] = [(loaded, loaded, self.point_masses[loaded])]
-        if model.has["mass"] and self.elements.lumped:
-            xi = mesh.r / mesh.spread(mesh.h)
-            for end, share in enumerate((1 - xi, xi)):
-                rows = dofs.node[1 - model.is_frame : 2, mesh.nodes[end]]
-                blocks += [(row, row, mesh.total(mass * share)) for row in rows]
-        elif model.has["mass"]:
-            shapes = self.elements.shapes
-            bending = mesh.products(mass, shapes.w)
-            if model.has["rotary"]:
-                bending += mesh.products(mesh.properties["rotary"], shapes.theta)
-            blocks += dofs.square(dofs.bend, bending)
-            if model.is_frame:
-                blocks += dofs.square(dofs.stretch, mesh.products(mass, shapes.u))
-        return dofs.matrix(blocks)
-
-    @cached_property
-    def total_mass(self) -> float:
-        return float(self.mesh.total(self.mesh.properties["mass"]).sum()) + sum(m.mass for m in self.model.file.masses)
-
-    @cached_property
-    def highest_frequency(self) -> float:
-        """The order of the highest ω."""
-        return float(np.sqrt(self.highest_eigenvalue(self.M)))
-
     def highest_eigenvalue(self, G: sparse.csr_array) -> float:
         """The order of the highest λ of K x = λ G x, from their diagonals."""
         diagonal = G.diagonal()
@@ -184,10 +135,7 @@ class System:
     @cached_property
     def rigid_motions(self) -> np.ndarray:
         """A basis (k, n) of the motions that deform nothing."""
-        memo, key = self.model.case.memo, ("sound", self.model.axial)
-        motions = np.zeros((0, self.dofs.count)) if memo.get(key) else mechanism.rigid_motions(self.dofs)
-        memo[key] = not len(motions)
-        return motions
+        return mechanism.rigid_motions(self.dofs)
 
     @cached_property
     def scale(self) -> np.ndarray:
@@ -198,7 +146,7 @@ class System:
         elements form closed loops, F⁻¹ without them."""
         elements = self.elements
         qq, qm, mm, nn = elements.stiffness
-        limit = 1e5 * np.quantile(np.maximum(nn, qq * elements.flexible), 0.25)
+        limit = _STIFFEST_CONDENSED * np.quantile(np.maximum(nn, qq * elements.flexible), 0.25)
         limits = limit, limit * np.median(self.model.lengths) ** 2, limit
         q, m, n = (np.minimum(1, most / k) for most, k in zip(limits, (qq, mm, nn)))
         yield self.dofs.matrix(
@@ -221,18 +169,23 @@ class System:
     def factor(self, extra: sparse.csr_array | None = None) -> linear.Solver:
         """The solver of A plus a matrix on the displacements."""
         scale = self.scale if extra is None else self._scale_with(extra)
-        if self.model.is_frame:
+        if not self.model.layout.on_x_axis:
             matrix = self.A if extra is None else self.A + extra
             return linear.for_frame(matrix, scale, len(self.model.lengths), self._stiffnesses())
-        more = [] if extra is None else [(entries.row, entries.col, entries.data) for entries in [extra.tocoo()]]
-        return linear.Banded(self._blocks + more, scale)
+        if extra is None:
+            return linear.Banded(self._blocks, scale)
+        entries = extra.tocoo()
+        return linear.Banded([*self._blocks, (entries.row, entries.col, entries.data)], scale)
 
     @cached_property
     def solve(self) -> linear.Solver:
         """The static solver. A mechanism is refused here."""
+        self.refuse_mechanism()
+        return self.factor()
+
+    def refuse_mechanism(self) -> None:
         if len(self.rigid_motions):
             raise mechanism.refusal(self.dofs, self.rigid_motions)
-        return self.factor()
 
     def _unshifted(self, local: np.ndarray) -> np.ndarray:
         """The bending slots less each element's shift, which has no slope and would only cost digits."""
@@ -249,28 +202,15 @@ class System:
 
     def energies(self, X: np.ndarray) -> np.ndarray:
         """xᵀ·E·x for each row, to full accuracy."""
-        if self.prestress is ZERO or not len(X):
+        if self.prestress is None or not len(X):
             return np.einsum("kn,nk->k", X, self.E @ X.T)
         return System(self.elements).energies(X) + [self.shortening_work(self.prestress, x) for x in X]
 
-    def release(self) -> None:
-        """Free the matrices and factors, which on a huge mesh are as large as the results; they come back on need."""
-        for name in ("solve", "_blocks", "_B", "_F", "_S", "A", "E", "scale"):
-            vars(self).pop(name, None)
-
-    def reacting(self, local: np.ndarray | None, acceleration: np.ndarray | None = None) -> SpanLoad:
-        """The span loads that the motion itself causes: soil pressure, second-order moment and inertia."""
-        elements, dofs, model = self.elements, self.dofs, self.model
-        p = self.mesh.properties
-        px = py = pm = ps = ZERO
-        if local is not None and model.has["foundation"]:
-            py = -p["foundation"] * elements.interpolate(elements.shapes.w, local[dofs.bend])
-        if local is not None and self.prestress is not ZERO:
+    def reacting(self, local: np.ndarray) -> SpanLoad:
+        """The span loads that a deflection itself causes: soil pressure and the second-order moment."""
+        elements, py, ps = self.elements, None, None
+        if self.model.has["foundation"]:
+            py = -self.mesh.properties["foundation"] * elements.interpolate(elements.shapes.w, local[self.dofs.bend])
+        if self.prestress is not None:
             ps = self.prestress * self._slope(local)
-        if acceleration is not None and model.has["mass"] and not elements.lumped:
-            py = plus(py, -p["mass"] * elements.interpolate(elements.shapes.w, acceleration[dofs.bend]))
-            if model.has["rotary"]:
-                pm = -p["rotary"] * elements.interpolate(elements.shapes.theta, acceleration[dofs.bend])
-            if model.is_frame:
-                px = -p["mass"] * elements.interpolate(elements.shapes.u, acceleration[dofs.stretch])
-        return SpanLoad(px, py, pm, ps)
+        return SpanLoad(py=py, ps=ps)

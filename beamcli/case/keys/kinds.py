@@ -1,7 +1,7 @@
 """The kinds of value that a case holds, as pydantic types that read them within a Scope."""
 
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import BeforeValidator, PlainValidator
@@ -134,6 +134,11 @@ def reference(group: str) -> PlainValidator:
 
 def keyword(*valid: str) -> BeforeValidator:
     return BeforeValidator(lambda raw: words.choose(raw, valid))
+
+
+def one_of(valid: tuple[str, ...]) -> PlainValidator:
+    """A keyword from a list that is not known to the type checker."""
+    return reads(lambda raw, *_: words.choose(raw, valid), Literal[valid])
 
 
 def _as_list(raw: Any) -> Any:

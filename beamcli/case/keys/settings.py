@@ -11,8 +11,8 @@ from beamcli.case.keys.kinds import OneOrMore, between, count, keyword, number
 from beamcli.case.values import units
 from beamcli.case.values.formula import Formula
 from beamcli.case.values.scope import Scope
+from beamcli.registry import ANALYSES
 
-ANALYSES = ("static", "modal", "newmark", "buckling", "harmonic", "influence")
 ELEMENTS = ("cubic", "quartic", "finite-difference")
 
 Frequency = Annotated[float, number(units.FREQUENCY, "non-negative")]
@@ -91,9 +91,7 @@ _Frequencies = Annotated[
 class Analysis(Entry):
     """What `beam solve` does, and the settings of every analysis."""
 
-    type: Annotated[Literal["static", "modal", "newmark", "buckling", "harmonic", "influence"], keyword(*ANALYSES)] = (
-        "static"
-    )
+    type: Annotated[str, kinds.one_of(ANALYSES)] = "static"
     second_order: kinds.Flag = False
     modes: kinds.ModeCount | None = None
     combination: kinds.Text | None = None

@@ -21,8 +21,11 @@ from beamcli.fem.geometry.places import Places
 Block = tuple[np.ndarray, np.ndarray, np.ndarray | float]
 """Rows, columns and values of matrix entries; one value may stand for all."""
 
+_DIGITS = 15  # of a sine, so that a roller at 90° holds x alone
+
 
 def joined(blocks: list[Block]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The rows, columns and values of all blocks, each in one array."""
     ends = list(accumulate((len(block[0]) for block in blocks), initial=0))
     kind = complex if any(np.iscomplexobj(block[2]) for block in blocks[-1:]) else float  # only a last term is complex
     rows, columns, values = np.empty(ends[-1], np.int32), np.empty(ends[-1], np.int32), np.empty(ends[-1], kind)
@@ -41,10 +44,11 @@ class Restraint(NamedTuple):
 
 
 def _restraints(mesh: Mesh, nodes: np.ndarray) -> list[Restraint]:
+    """A row for each held direction and each spring, support after support."""
     model = mesh.model
     found = [Restraint(-1, 0, (1.0, 0.0, 0.0), 0.0)] if model.needs_anchor else []
     for i, (support, node) in enumerate(zip(model.file.supports, nodes.tolist())):
-        normal = (round(-math.sin(support.angle), 15), round(math.cos(support.angle), 15), 0.0)
+        normal = (round(-math.sin(support.angle), _DIGITS), round(math.cos(support.angle), _DIGITS), 0.0)
         for direction, along, k in zip(("ux", "uy", "rz"), np.eye(3).tolist(), support.springs):
             if direction == "ux" and not model.axial:
                 continue
@@ -111,54 +115,75 @@ class Dofs:
                     self.ties[pair] = k
 
     def _number(self, bubbles: int) -> None:
+        """Number node 0, element 0, node 1, element 1, ... A node's extras follow its own displacements."""
         mesh, axial = self.mesh, int(self.mesh.model.axial)
+        tied = tuple(np.array(list(self.ties), int).reshape(-1, 2).T)
         self.joined = ~self.released
         """The element ends that pass a moment to their node."""
-        tied = np.array(list(self.ties), int).reshape(-1, 2).T
-        self.joined[tied[0], tied[1]] = True
+        self.joined[tied] = True
         turns = np.zeros(mesh.node_count, bool)
         turns[mesh.nodes[self.joined]] = True
         turns[[r.node for r in self.restraints if r.along[2]]] = True
-        owners = np.concatenate(
-            [mesh.nodes[self.released], mesh.nodes[tied[0], tied[1]], np.array([r.node for r in self.restraints], int)]
-        )
-        extras = np.bincount(owners, minlength=mesh.node_count)
-        sizes = np.zeros((max(mesh.node_count, mesh.count), 2), np.int32)
-        sizes[: mesh.node_count, 0] = 1 + axial + turns + extras
-        sizes[: mesh.count, 1] = bubbles + 2 + axial
-        offsets = (sizes.cumsum(dtype=np.int32) - sizes.ravel()).reshape(-1, 2)
-        self.count = int(offsets[-1, 1] + sizes[-1, 1])
-        own, extra = offsets[: mesh.node_count, 0].copy(), offsets[owners, 0] + 1 + axial + turns[owners]
-        own[0] += extras[0]  # the first node's extras go before it, which keeps the band narrow
-        extra[owners == 0] = 0
-        extra = (extra + _ranks(owners)).astype(np.int32)
-        self.node = np.stack(
-            [own if axial else np.full_like(own, -1), own + axial, np.where(turns, own + axial + 1, -1)]
-        )
+        # The extras are the rotations of released ends, the moments in hinge springs, and the reactions.
+        owners = [mesh.nodes[self.released], mesh.nodes[tied], np.array([r.node for r in self.restraints], int)]
+        first_of_node, first_of_element, extras = self._allot(1 + axial + turns, owners, bubbles + 2 + axial)
+        absent = np.full_like(first_of_node, -1)
+        ux, uy = first_of_node if axial else absent, first_of_node + axial
+        self.node = np.stack([ux, uy, np.where(turns, uy + 1, absent)])
         """The ux, uy and rz of each node; -1 where there is none."""
         self.rotation = self.node[2][mesh.nodes]
         """The rotation of each element's two ends."""
-        free = len(owners) - len(self.ties) - len(self.restraints)
-        self.rotation[self.released] = extra[:free]
-        self.tie_rows, self.restraint_rows = extra[free : free + len(self.ties)], extra[free + len(self.ties) :]
-        inner = offsets[: mesh.count, 1] + np.arange(bubbles + 2 + axial, dtype=np.int32)[:, None]
+        self.rotation[self.released], self.tie_rows, self.restraint_rows = extras
+        inner = first_of_element + np.arange(bubbles + 2 + axial, dtype=np.int32)[:, None]
         self.bubbles, self.forces = inner[:bubbles], inner[bubbles:]
         self._map()
+
+    def _allot(
+        self, per_node: np.ndarray, owners: list[np.ndarray], per_element: int
+    ) -> tuple[np.ndarray, np.ndarray, list[np.ndarray]]:
+        """The first unknown of each node and of each element, and the unknowns of each group of extras.
+
+        `owners` holds, for each group, the node of every extra in it.
+        """
+        mesh, owner = self.mesh, np.concatenate(owners)
+        extra_count = np.bincount(owner, minlength=mesh.node_count)
+        sizes = np.zeros((max(mesh.node_count, mesh.count), 2), np.int32)
+        sizes[: mesh.node_count, 0] = per_node + extra_count
+        sizes[: mesh.count, 1] = per_element
+        firsts = (sizes.cumsum(dtype=np.int32) - sizes.ravel()).reshape(-1, 2)
+        self.count = int(sizes.sum())
+        first_of_node, first_extra = firsts[: mesh.node_count, 0].copy(), firsts[owner, 0] + per_node[owner]
+        first_of_node[0] += extra_count[0]  # the first node's extras go before it, which keeps the band narrow
+        first_extra[owner == 0] = 0
+        extras = (first_extra + _ranks(owner)).astype(np.int32)
+        return (
+            first_of_node,
+            firsts[: mesh.count, 1],
+            np.split(extras, np.cumsum([len(group) for group in owners])[:-1]),
+        )
 
     def _map(self) -> None:
         """Each local value is a sum of terms: a coefficient times the unknown in a column."""
         mesh, model = self.mesh, self.mesh.model
         ux, uy = self.node[0][mesh.nodes], self.node[1][mesh.nodes]
-        c, s = model.direction[:, mesh.member] if model.is_frame else (1.0, 0.0)
+        is_turned = not model.layout.on_x_axis
+        c, s = model.direction[:, mesh.member] if is_turned else (1.0, 0.0)
         terms: list[tuple[int, np.ndarray, np.ndarray | float]] = []
         for end in (0, 1):
             terms += [(2 * end, uy[end], c), (2 * end + 1, self.rotation[end], 1.0)]
-            terms += [(self.stretch.start + end, ux[end], c)] * model.axial
-            terms += [(2 * end, ux[end], -s), (self.stretch.start + end, uy[end], s)] * model.is_frame
+            if model.axial:
+                terms.append((self.stretch.start + end, ux[end], c))
+            if is_turned:
+                terms += [(2 * end, ux[end], -s), (self.stretch.start + end, uy[end], s)]
         slots = [*range(4, self.bend.stop), *range(self.stretch.start + 2, self.stretch.stop)]
         terms += [(slot, column, 1.0) for slot, column in zip(slots, self.bubbles)]
         terms += [(self.basic.start + i, column, 1.0) for i, column in enumerate(self.forces)]
         self.terms = terms
+
+    @property
+    def translations(self) -> np.ndarray:
+        """The unknowns of the nodes along the model's moving axes, shape (axes, nodes)."""
+        return self.node[self.mesh.model.moving_axes[0] : 2]
 
     @cached_property
     def is_force(self) -> np.ndarray:
@@ -197,7 +222,7 @@ class Dofs:
         for slot, column, coefficient in self.terms:
             by_slot.setdefault(slot, []).append((column, coefficient))
         return [
-            (rows, columns, a * b * value if self.mesh.model.is_frame else value)
+            (rows, columns, value if self.mesh.model.layout.on_x_axis else a * b * value)
             for (i, j), value in entries.items()
             for rows, a in by_slot[i]
             for columns, b in by_slot[j]
@@ -230,19 +255,23 @@ class Dofs:
         return source.error(path, f"{what} exactly at a hinge belongs to neither side; move it a little to one")
 
     def translation(self, axis: int) -> np.ndarray:
-        """The vector that shifts the whole structure by one along x (0) or y (1)."""
+        """The vector that shifts the whole structure by one along x (0) or y (1), if its mass can move so."""
         shift = np.zeros(self.count)
-        if axis == 1 or self.mesh.model.is_frame:
+        if axis in self.mesh.model.layout.vibrating_axes:
             shift[self.node[axis]] = 1.0
         return shift
 
     def scale(self) -> np.ndarray:
-        """Powers of two that free each row of its units, so that pivoting is the same in mm, m and µm."""
+        """Powers of two that free each row of its units, so that pivoting is the same in mm, m and µm.
+
+        With a typical L and k = EI/L, rotations are measured in 1/√k and moments in √k, so that their product is an
+        energy; translations and forces take a further L and 1/L.
+        """
         model = self.mesh.model
         L, bending = (float(np.sort(values)[len(values) // 2]) for values in (model.lengths, model.typical["bending"]))
         L, root = 2.0 ** round(math.log2(L)), 2.0 ** round(-math.log2(bending * L) / 2)
         scale = np.full(self.count, 1 / root)
-        scale[self.node[1 - model.axial : 2]] = L / root
+        scale[self.translations] = L / root
         scale[self.bubbles] = 1.0
         scale[self.forces] = root / L
         scale[self.forces[1]] = scale[self.tie_rows] = root

@@ -10,7 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from beamcli.fem.elements.force_based import ZERO, Elements, Forces, Motion, SpanLoad
+from beamcli.fem.elements.curves import Displacements, Forces, Part, SpanLoad, or_zero, uniform
+from beamcli.fem.elements.force_based import Elements
 from beamcli.fem.geometry.mesh import Mesh
 
 FINEST_USEFUL = 10_000
@@ -29,21 +30,21 @@ class FiniteDifferences(Elements):
         return bending * h * h / 4, (right - left) * h * h / 4, bending, mesh.total(mesh.properties["axial"])
 
     @cached_property
-    def shapes(self) -> Motion:
+    def shapes(self) -> Displacements:
         h = self.mesh.full(self.mesh.spread(self.mesh.h))
         xi, zero = self.mesh.r / h, 0 * h
         slope = np.array([-1 / h, zero, 1 / h, zero])
-        return Motion(np.array([1 - xi, xi]), np.array([1 - xi, zero, xi, zero]), slope, slope)
+        return Displacements(np.array([1 - xi, xi]), np.array([1 - xi, zero, xi, zero]), slope, slope)
 
-    def _shares(self, distributed: np.ndarray, concentrated: np.ndarray) -> np.ndarray:
+    def _shares(self, distributed: Part, concentrated: Part = None) -> np.ndarray:
         """What each interval passes to its two grid points, by the lever rule."""
         mesh, lever = self.mesh, self.shapes.u
-        return mesh.total(lever * distributed) + mesh.over_elements(lever[:, 0] * concentrated[0])
+        return mesh.total(lever * or_zero(distributed)) + mesh.over_elements(lever[:, 0] * or_zero(concentrated)[0])
 
     def equivalent(self, load: SpanLoad) -> np.ndarray:
         mesh = self.mesh
         local = np.zeros((self.dofs.basic.stop, mesh.count))
-        couple = mesh.over_elements(load.jm[0] * np.ones(mesh.cells)) / mesh.h
+        couple = mesh.over_elements(or_zero(load.jm)[0] * np.ones(mesh.cells)) / mesh.h
         local[[0, 2]] = self._shares(load.py, load.jy) + np.array([-couple, couple])
         if self.axial:
             local[self.dofs.stretch] = self._shares(load.px, load.jx)
@@ -52,18 +53,18 @@ class FiniteDifferences(Elements):
     def _linear(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         return self.interpolate(self.shapes.u, np.array([start, end]))
 
-    def recover(self, local: np.ndarray, load: SpanLoad) -> tuple[Forces, Motion]:
+    def recover(self, local: np.ndarray, load: SpanLoad) -> tuple[Forces, Displacements]:
         """The values at the grid points, joined by straight lines."""
         dofs, half = self.dofs, self.mesh.h / 2
         s, M = local[dofs.basic][:2]
-        first, second = self._shares(load.py, ZERO)
-        transverse = s - self.mesh.total(load.ps) / self.mesh.h
+        first, second = self._shares(load.py)
+        transverse = s - self.mesh.total(or_zero(load.ps)) / self.mesh.h
         Q = self._linear(transverse - first, transverse + second)
-        N = u = ZERO
+        N = u = uniform(0.0)
         if self.axial:
-            first, second = self._shares(load.px, ZERO)
+            first, second = self._shares(load.px)
             N = self._linear(local[dofs.basic][2] + first, local[dofs.basic][2] - second)
             u = self._linear(*local[dofs.stretch])
         theta = self._linear(local[1], local[3])
-        forces = Forces(N, Q, self._linear(M - s * half, M + s * half), Q)
-        return forces, Motion(u, self._linear(local[0], local[2]), theta, theta)
+        forces = Forces(N, Q, self._linear(M - s * half, M + s * half))
+        return forces, Displacements(u, self._linear(local[0], local[2]), theta, theta)

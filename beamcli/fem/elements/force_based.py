@@ -6,67 +6,33 @@ In local axes, with Q the transverse force:
     u' = N/EA + ε₀  θ' = M/EI + κ₀  w' = θ - (Q + ps)/GAₛ
 
 ps is the load that does work on the slope, N·w' in second order. The basic forces are Q, M at mid-length, and N. The
-shape functions are the unloaded solutions: Hermite cubics if the member is prismatic and rigid in shear.
+shape functions are the unloaded solutions: Hermite cubics if the member is prismatic and rigid in shear. This is the
+flexibility formulation of Spacone, Ciampi and Filippou (Computers & Structures 58, 1996).
 """
 
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
+from beamcli.fem.elements.curves import Displacements, Forces, SpanLoad, or_zero, plus, uniform
 from beamcli.fem.elements.dofs import Dofs
 from beamcli.fem.geometry.mesh import Mesh
 
-ZERO = np.zeros((1, 1))
-ONE = np.ones((1, 1))
+_NO_ENERGY = 1e-300  # keeps the bending bubble of a bar, which is zero, from being divided by zero
 
 
-def plus(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """a + b, at no cost where either is absent."""
-    return b if a is ZERO else a if b is ZERO else a + b
+def _bubble_counts(mesh: Mesh) -> tuple[int, int]:
+    """Of bending and of stretching.
 
-
-class SpanLoad(NamedTuple):
-    """Loads between the nodes in local axes: distributed, concentrated at the starts of cells (j), and thermal."""
-
-    px: np.ndarray = ZERO
-    py: np.ndarray = ZERO
-    pm: np.ndarray = ZERO
-    ps: np.ndarray = ZERO
-    jx: np.ndarray = ZERO
-    jy: np.ndarray = ZERO
-    jm: np.ndarray = ZERO
-    strain: np.ndarray = ZERO
-    curvature: np.ndarray = ZERO
-
-    def plus(self, other: "SpanLoad") -> "SpanLoad":
-        return SpanLoad(*map(plus, self, other))
-
-    @property
-    def bends(self) -> bool:
-        return any(part is not ZERO for part in (self.py, self.pm, self.ps, self.jy, self.jm))
-
-    @property
-    def stretches(self) -> bool:
-        return self.px is not ZERO or self.jx is not ZERO
-
-
-class Forces(NamedTuple):
-    N: np.ndarray
-    Q: np.ndarray
-    M: np.ndarray
-    shear: np.ndarray  # Q + ps, which strains the section
-
-    def plus(self, other: "Forces") -> "Forces":
-        N, Q, M = map(plus, self[:3], other[:3])
-        return Forces(N, Q, M, Q if self.shear is self.Q and other.shear is other.Q else plus(self.shear, other.shear))
-
-
-class Motion(NamedTuple):
-    u: np.ndarray
-    w: np.ndarray
-    theta: np.ndarray
-    slope: np.ndarray
+    Shear and axial waves converge with order two only, unless a bubble lifts them to the cubic's order four. A given
+    mesh of cubics goes without, so that it gives the textbook's numbers.
+    """
+    model, settings = mesh.model, mesh.model.file.mesh
+    if mesh.is_grid:
+        return 0, 0
+    quartic, chosen = settings.element == "quartic", settings.elements is None
+    bending = 2 if model.has["shear"] and (quartic or chosen) else int(quartic)
+    return bending, int(model.has_axial_inertia and (quartic or (chosen and model.has["mass"])))
 
 
 class Elements:
@@ -77,20 +43,14 @@ class Elements:
         self.mesh, self.axial = mesh, model.axial
         self.exact = settings.recovery == "exact"
         self.lumped = settings.mass == "lumped"
-        # Shear and axial waves converge with order two only, unless a bubble lifts them to the cubic's order four.
-        quartic = settings.element == "quartic"
-        richer = quartic or settings.elements is None
-        bending = 2 * richer if model.has["shear"] else int(quartic)
-        self.dofs = Dofs(
-            mesh,
-            (0, 0) if mesh.is_grid else (bending, int(model.is_frame and (quartic or (richer and model.has["mass"])))),
-        )
-        self.flexible = 1.0 - model.is_bar[mesh.member] if model.is_bar.any() else np.ones(1)
+        self.dofs = Dofs(mesh, _bubble_counts(mesh))
+        self.has_bars = bool(model.is_bar.any())
+        self.flexible = 1.0 - model.is_bar[mesh.member] if self.has_bars else np.ones(1)
         """0 on a bar, which is rigid in bending."""
         self.F = self._flexibility()
 
     def _flexibility(self) -> tuple[np.ndarray, ...]:
-        """F_QQ, F_QM, F_MM and F_NN of each element."""
+        """F_QQ = ∫(arm²/EI + 1/GAₛ), F_QM = ∫arm/EI, F_MM = ∫1/EI and F_NN = ∫1/EA of each element."""
         mesh, h, p = self.mesh, self.mesh.h, self.mesh.properties
         if any(mesh.model.varying[name] for name in ("bending", "axial", "shear")):
             moment = self.arm * p["bending"]
@@ -99,7 +59,13 @@ class Elements:
         return bending * h * h / 12 + shear, np.zeros(1), bending, axial
 
     @property
+    def is_jagged(self) -> bool:
+        """Whether the recovered forces jump from element to element."""
+        return not self.exact and not self.mesh.is_grid
+
+    @property
     def arm(self) -> np.ndarray:
+        """The distance of each point from the middle of its element."""
         arm = self.mesh.r
         arm -= self.mesh.spread(self.mesh.h / 2)
         return arm
@@ -133,46 +99,54 @@ class Elements:
         """The internal forces of unloaded elements with these basic forces."""
         spread = self.mesh.spread
         Q = spread(Q)
-        return Forces(ZERO if N is None else spread(N), Q, spread(M) + Q * self.arm, Q)
+        return Forces(uniform(0.0) if N is None else spread(N), Q, spread(M) + Q * self.arm)
 
     def _resisting(self, d_Q: np.ndarray, d_M: np.ndarray) -> Forces:
+        """The forces that these bending deformations cause."""
         qq, qm, mm, _ = self.stiffness
         return self.homogeneous(qq * d_Q + qm * d_M, qm * d_Q + mm * d_M)
 
+    def _clamp_across(self, load: SpanLoad) -> Forces:
+        """Integrate the load from a free start, and add the basic forces that undo the deformations."""
+        mesh, p = self.mesh, self.mesh.properties
+        Q = mesh.running(or_zero(load.py), or_zero(load.jy)[0])
+        shear = plus(Q, load.ps)
+        M = mesh.running(shear if load.pm is None else shear - load.pm, -or_zero(load.jm)[0])
+        curvature = M * p["bending"]
+        d_Q = mesh.total(curvature * self.arm + (shear * p["shear"] if mesh.model.has["shear"] else 0))
+        return Forces(uniform(0.0), Q, M, load.ps).plus(self._resisting(-d_Q, -mesh.total(curvature)))
+
     def clamp(self, load: SpanLoad) -> Forces:
         """The internal forces under a mechanical load with both ends of each element clamped."""
-        mesh, p = self.mesh, self.mesh.properties
-        forces = Forces(ZERO, ZERO, ZERO, ZERO)
-        if load.bends:
-            Q = mesh.running(load.py, load.jy[0])
-            shear = plus(Q, load.ps)
-            M = mesh.running(shear - load.pm, -load.jm[0])
-            curvature = M * p["bending"]
-            d_Q = mesh.total(curvature * self.arm + (shear * p["shear"] if mesh.model.has["shear"] else 0))
-            forces = Forces(ZERO, Q, M, shear).plus(self._resisting(-d_Q, -mesh.total(curvature)))
+        mesh, zero = self.mesh, uniform(0.0)
+        forces = self._clamp_across(load) if load.bends else Forces(zero, zero, zero)
         if load.stretches and self.axial:
-            N = -mesh.running(load.px, load.jx[0])
-            forces = forces._replace(N=N - mesh.spread(mesh.total(N * p["axial"]) / self.F[3]))
+            N = -mesh.running(or_zero(load.px), or_zero(load.jx)[0])
+            forces = forces._replace(N=N - mesh.spread(mesh.total(N * mesh.properties["axial"]) / self.F[3]))
         return forces
 
-    def displace(self, forces: Forces, start: tuple[np.ndarray, ...], load: SpanLoad, rigid_bars: bool) -> Motion:
+    def displace(
+        self, forces: Forces, start: tuple[np.ndarray, ...], load: SpanLoad, rigid_bars: bool
+    ) -> Displacements:
         """Displacements by integration from each element's (u₁, w₁, θ₁)."""
         mesh, p = self.mesh, self.mesh.properties
         curvature = plus(forces.M * p["bending"], load.curvature)
-        if rigid_bars and self.bends is not ONE:
+        if rigid_bars and self.has_bars:
             curvature = curvature * self.bends
         theta = mesh.running(curvature)
         theta += mesh.spread(start[2])
         slope = theta - forces.shear * p["shear"] if mesh.model.has["shear"] else theta
         w = mesh.running(slope)
         w += mesh.spread(start[1])
-        u = mesh.running(plus(forces.N * p["axial"], load.strain)) + mesh.spread(start[0]) if self.axial else ZERO
-        return Motion(u, w, theta, slope)
+        u = uniform(0.0)
+        if self.axial:
+            u = mesh.running(plus(forces.N * p["axial"], load.strain)) + mesh.spread(start[0])
+        return Displacements(u, w, theta, slope)
 
     @cached_property
     def bends(self) -> np.ndarray:
         """`flexible` along the structure."""
-        return self.mesh.spread(self.flexible * np.ones(self.mesh.count)) if not self.flexible.all() else ONE
+        return self.mesh.spread(self.flexible) if self.has_bars else uniform(1.0)
 
     def energy(self, a: Forces, b: Forces) -> np.ndarray:
         """∫ (M·M/EI + Q·Q/GAₛ + N·N/EA) over each element: twice the strain energy if a is b."""
@@ -190,37 +164,43 @@ class Elements:
         """
         dofs, spread, found = self.dofs, self.mesh.spread, list[Forces]()
         loads = [SpanLoad(py=self.bends), SpanLoad(pm=self.bends)][: dofs.bend.stop - 4]
-        for load in loads + [SpanLoad(px=ONE)] * (len(dofs.bubbles) - len(loads)):
+        loads += [SpanLoad(px=uniform(1.0))] * (len(dofs.bubbles) - len(loads))
+        for load in loads:
             forces = self.clamp(load)
             if found and load.bends:
-                overlap = spread(self.energy(forces, found[0]))
-                forces = Forces(*(a - overlap * b for a, b in zip(forces, found[0])))
-            size = spread(np.sqrt(self.energy(forces, forces)) + 1e-300)
-            found.append(Forces(*(part / size for part in forces)))
+                forces = self.without(forces, found[0])
+            found.append(forces.times(1 / spread(np.sqrt(self.energy(forces, forces)) + _NO_ENERGY)))
         return found
 
+    def without(self, forces: Forces, bubble: Forces) -> Forces:
+        """The part of the forces that does no work on a bubble."""
+        return forces.plus(bubble.times(-self.mesh.spread(self.energy(forces, bubble))))
+
     @cached_property
-    def shapes(self) -> Motion:
+    def shapes(self) -> Displacements:
         """The shape functions: u for the axial slots; w, θ and w' for the bending slots. Shape (k, P, cells)."""
-        mesh, count, none = self.mesh, self.dofs.bend.stop - 4, SpanLoad()
-        zero, h = np.zeros(mesh.count), mesh.h
-        # The two shapes of the far end are integrated; those of the near end follow from rigid-body motion.
-        far = self._resisting(np.array([zero - 1, h / 2]), np.array([zero, zero + 1]))
+        mesh, bending_bubbles = self.mesh, self.dofs.bend.stop - 4
+        zero, held_start = np.zeros(mesh.count), (np.zeros(mesh.count),) * 3
+        # The shapes of w₂ and θ₂ are integrated from the forces that they cause.
+        far = self._resisting(np.array([zero - 1, mesh.h / 2]), np.array([zero, zero + 1]))
         if self.axial:
             far = far._replace(N=mesh.spread(1 / self.F[3]))
-        u, w, theta, slope = self.displace(far, (zero, zero, zero), none, False)
-        inner = [self.displace(forces, (zero, zero, zero), none, False) for forces in self.bubbles]
-        h = mesh.spread(h)
+        u, w, theta, slope = self.displace(far, held_start, SpanLoad(), False)
+        inner = [self.displace(forces, held_start, SpanLoad(), False) for forces in self.bubbles]
+        across, along = inner[:bending_bubbles], inner[bending_bubbles:]
+        # Those of w₁ and θ₁ are a rigid shift and a rigid turn, less what these do at the far end.
+        h = mesh.spread(mesh.h)
 
-        def rotations(f: np.ndarray, more: list[np.ndarray]) -> np.ndarray:
-            return np.array([-f[0], 1 - h * f[0] - f[1], f[0], f[1], *more])
+        def rotations(of_far_end: np.ndarray, of_bubbles: list[np.ndarray]) -> np.ndarray:
+            of_w2, of_theta2 = of_far_end
+            return np.array([-of_w2, 1 - h * of_w2 - of_theta2, of_w2, of_theta2, *of_bubbles])
 
-        thetas = rotations(theta, [m.theta for m in inner[:count]])
-        return Motion(
-            np.array([1 - u, u, *(m.u for m in inner[count:])]) if self.axial else ZERO,
-            np.array([1 - w[0], mesh.r - h * w[0] - w[1], w[0], w[1], *(m.w for m in inner[:count])]),
-            thetas,
-            rotations(slope, [m.slope for m in inner[:count]]) if mesh.model.has["shear"] else thetas,
+        thetas = rotations(theta, [bubble.theta for bubble in across])
+        return Displacements(
+            u=np.array([1 - u, u, *(bubble.u for bubble in along)]) if self.axial else u,
+            w=np.array([1 - w[0], mesh.r - h * w[0] - w[1], w[0], w[1], *(bubble.w for bubble in across)]),
+            theta=thetas,
+            slope=rotations(slope, [bubble.slope for bubble in across]) if mesh.model.has["shear"] else thetas,
         )
 
     def interpolate(self, shapes: np.ndarray, local: np.ndarray) -> np.ndarray:
@@ -235,37 +215,43 @@ class Elements:
         if load.bends:
             (Q1, Q2), (M1, M2) = mesh.at_ends(forces.Q), mesh.at_ends(forces.M)
             local[:4] = -Q1, M1, Q2, -M2
-        if forces.N is not ZERO:
+        if load.stretches and self.axial:
             N1, N2 = mesh.at_ends(forces.N)
             local[dofs.stretch][:2] = N1, -N2
         slots = [*range(4, dofs.bend.stop), *range(dofs.stretch.start + 2, dofs.stretch.stop)]
         for slot, bubble in zip(slots, self.bubbles):
-            local[slot] = self.energy(forces, bubble) + mesh.total(bubble.M * load.curvature + bubble.N * load.strain)
+            thermal = bubble.M * or_zero(load.curvature) + bubble.N * or_zero(load.strain)
+            local[slot] = self.energy(forces, bubble) + mesh.total(thermal)
         return self._with_thermal(local, load)
 
     def _with_thermal(self, local: np.ndarray, load: SpanLoad) -> np.ndarray:
         basic, total = local[self.dofs.basic], self.mesh.total
-        if load.curvature is not ZERO:
+        if load.curvature is not None:
             basic[:2] = total(load.curvature * self.arm), total(load.curvature)
-        if load.strain is not ZERO and self.axial:
+        if load.strain is not None and self.axial:
             basic[2] = total(load.strain)
         return local
 
-    def recover(self, local: np.ndarray, load: SpanLoad) -> tuple[Forces, Motion]:
+    def recover(self, local: np.ndarray, load: SpanLoad) -> tuple[Forces, Displacements]:
         """Forces by equilibrium and displacements by integration, with no differencing of the nodal values."""
         mesh, dofs = self.mesh, self.dofs
         forces = self.homogeneous(*local[dofs.basic])
-        if self.exact:
-            forces = forces.plus(self.clamp(load))
-        else:
+        if not self.exact:
             amplitudes = [*local[4 : dofs.bend.stop], *local[dofs.stretch][2:]]
             for amplitude, bubble in zip(amplitudes, self.bubbles):
-                forces = forces.plus(Forces(*(part * mesh.spread(amplitude) for part in bubble)))
-        u1, u2 = local[dofs.stretch][:2] if self.axial else local[:2]
-        motion = self.displace(forces, (u1, local[0], local[1]), load, True)
-        # Meeting the far node exactly keeps a support's zero a zero.
+                forces = forces.plus(bubble.times(mesh.spread(amplitude)))
+        elif load.bends or load.stretches:
+            forces = forces.plus(self.clamp(load))
+        w1, theta1, w2, theta2 = local[:4]
+        u1, u2 = local[dofs.stretch][:2] if self.axial else (w1, w2)  # unused without axial unknowns
+        moved = self.displace(forces, (u1, w1, theta1), load, True)
+        self._meet_far_nodes([(moved.w, w2), (moved.theta, theta2), *([(moved.u, u2)] if self.axial else [])])
+        return forces, moved
+
+    def _meet_far_nodes(self, curves: list[tuple[np.ndarray, np.ndarray]]) -> None:
+        """Tilt each integrated curve, in place, to end on its nodal values. That keeps a support's zero a zero."""
+        mesh = self.mesh
         fraction = mesh.r / mesh.spread(mesh.h)
-        for part, end in [(motion.w, local[2]), (motion.theta, local[3])] + [(motion.u, u2)] * self.axial:
-            part -= mesh.spread(mesh.at_ends(part)[1] - end) * fraction
-            part[-1, mesh.last_cell if mesh.is_split else slice(None)] = end
-        return forces, motion
+        for curve, end in curves:
+            curve -= mesh.spread(mesh.at_ends(curve)[1] - end) * fraction
+            curve[-1, mesh.last_cell if mesh.is_split else slice(None)] = end

@@ -11,7 +11,8 @@ from beamcli.case.keys import loads
 from beamcli.case.keys.entry import Place
 from beamcli.case.keys.schema import CaseFile
 from beamcli.case.keys.structure import Support
-from beamcli.fem.elements.force_based import ZERO, Elements, SpanLoad
+from beamcli.fem.elements.curves import SpanLoad
+from beamcli.fem.elements.force_based import Elements
 from beamcli.fem.geometry.places import Places
 from beamcli.fem.geometry.polynomials import P
 
@@ -31,7 +32,7 @@ class Loading:
     span: SpanLoad
 
     def rhs(self, elements: Elements) -> np.ndarray:
-        if all(part is ZERO for part in self.span):
+        if self.span.is_empty:
             return self.nodal
         return self.nodal + elements.dofs.scatter(elements.equivalent(self.span))
 
@@ -84,6 +85,7 @@ class Loader:
         return dict(zip(found, zip(member.astype(int).tolist(), first.tolist(), (last + 1).tolist())))
 
     def __call__(self, factors: Factors) -> Loading:
+        """The sum of the actions, each times its factor."""
         total, file = _Sum(self.dofs.count, self.mesh.cells), self.model.file
         for (group, i), factor in factors.items():
             if not factor:
@@ -109,6 +111,7 @@ class Loader:
                 total.nodal[row] += factor * np.dot(restraint.along, self.model.file.supports[i].moves)
 
     def _point(self, total: _Sum, i: int, fx: float, fy: float, mz: float) -> None:
+        """At a node it goes onto the unknowns there; elsewhere it is a jump in the forces of its element."""
         at_node, member, cell, unknowns = self._points[i]
         if not at_node:
             c, s = self.model.direction[:, member].tolist()
@@ -137,12 +140,13 @@ class Loader:
         c, s = self.model.direction[:, member].tolist()
         if load.axes == "projected":
             qx, qy = qx * abs(s), qy * abs(c)
-        if load.axes != "local" and self.model.is_frame:
+        if load.axes != "local" and not self.model.layout.on_x_axis:
             qx, qy = c * qx + s * qy, c * qy - s * qx
         total.add("px", slice(first, stop), factor * qx)
         total.add("py", slice(first, stop), factor * qy)
 
     def _temperature(self, total: _Sum, i: int, load: loads.TemperatureLoad, factor: float) -> None:
+        """The strain at the centroid and the curvature of a temperature that is linear over the depth."""
         member, first, stop = self._stretches[i]
         edges = self.mesh.stretch_cells
         for k in range(edges.searchsorted(first, "right") - 1, edges.searchsorted(stop)):
@@ -158,7 +162,7 @@ class Loader:
         model, weight = self.model, -g * self.mesh.properties["mass"]
         c, s = model.direction[:, self.mesh.cell_member]
         total.add("py", slice(None), c * weight)
-        if model.is_frame:
+        if s.any():
             total.add("px", slice(None), s * weight)
         unknowns = self.dofs.at(model.masses, np.ones(len(model.file.masses), bool))[1]
         np.add.at(total.nodal, unknowns, [-g * mass.mass for mass in model.file.masses])

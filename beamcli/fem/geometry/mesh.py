@@ -6,16 +6,19 @@ An array along the structure has shape (..., P, cells); one per element has shap
 import weakref
 from fractions import Fraction
 from functools import cached_property
-from math import lcm
+from math import ceil, lcm
 
 import numpy as np
 
 from beamcli.case.keys.kinds import SAME_PLACE
 from beamcli.fem.geometry.model import Model
-from beamcli.fem.geometry.places import Places, merge, subdivide
+from beamcli.fem.geometry.places import NEARLY_THERE, Places, merge, subdivide
 from beamcli.fem.geometry.polynomials import INTEGRAL, POINTS, WEIGHTS, P, basis
 
-_AT_A_TIME = 50_000
+_AT_A_TIME = 50_000  # cells for which a formula is evaluated at once, so that its temporaries stay small
+_GRID_DENOMINATOR, _MOST_GRID_STEPS = 1000, 10_000  # of the fractions of L at which a chosen grid meets the joints
+WHOLE_COUNT = 1e-6
+"""A wanted count of elements that passes a whole number by less than this is that number."""
 
 
 def _intervals(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -27,15 +30,15 @@ def _intervals(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np
 def _equal_parts(model: Model, counts: np.ndarray) -> np.ndarray:
     lengths = model.lengths
     inner = subdivide(np.arange(len(lengths)), 0 * lengths, lengths, counts)
-    return merge(model.joints, inner, lengths, 1e-9)
+    return merge(model.joints, inner, lengths, NEARLY_THERE)
 
 
 def _even_grid(model: Model, at_least: int, exactly: bool) -> np.ndarray:
     """Equal intervals over a beam, with every joint on a grid point."""
     L, count = float(model.lengths[0]), at_least
     if not exactly:
-        step = lcm(*(Fraction(x / L).limit_denominator(1000).denominator for x in model.joints.imag))
-        count = step * -(-max(at_least, 4) // step) if step <= 10_000 else at_least
+        step = lcm(*(Fraction(x / L).limit_denominator(_GRID_DENOMINATOR).denominator for x in model.joints.imag))
+        count = step * ceil(max(at_least, 4) / step) if step <= _MOST_GRID_STEPS else at_least
     keys = _equal_parts(model, np.array([count]))
     if len(keys) > count + 1:
         x = model.joints.imag
@@ -73,34 +76,43 @@ class Mesh:
     def __init__(self, model: Model, divisions: np.ndarray | None = None) -> None:
         self.model, settings = model, model.file.mesh
         self.is_grid = settings.element == "finite-difference"
-        if divisions is not None:
-            keys, member, start, end = parts(model)
-            if self.is_grid:
-                keys = _even_grid(model, int(np.ceil(np.mean(divisions / (end - start)) * end[-1] - 1e-6)), False)
-            else:
-                keys = merge(keys, subdivide(member, start, end, divisions), model.lengths)
-        elif self.is_grid:
-            keys = _even_grid(model, settings.elements or 1, settings.elements is not None)
-        else:
-            keys = _equal_parts(model, np.full(len(model.lengths), settings.elements or 1))
+        keys = self._node_places(divisions)
         first, self.member, self.start, end = _intervals(keys)
         self.h = end - self.start
         self.count = len(first)
-        node = np.arange(len(keys))
-        if model.is_frame:
-            member = keys.real.astype(int)
-            at_end = (keys.imag == 0) | (keys.imag == model.lengths[member])
-            node = len(model.xy) - 1 + np.cumsum(~at_end)
-            node[at_end] = model.ends.ravel()
+        node = self._number_nodes(keys)
         self.nodes = np.array([node[first], node[first + 1]])
-        self.node_count = int(node.max()) + 1
-        self.node_keys = keys
-        if model.is_frame:
-            self.node_keys = np.empty(self.node_count, complex)
-            self.node_keys[node] = keys
+        """The start and end node of each element, shape (2, elements)."""
         self._cut(keys, first)
 
+    def _node_places(self, divisions: np.ndarray | None) -> np.ndarray:
+        """The keys of the nodes, member after member; a joint of a frame stands once for each of its members."""
+        model, given = self.model, self.model.file.mesh.elements
+        if divisions is None and self.is_grid:
+            return _even_grid(model, given or 1, given is not None)
+        if divisions is None:
+            return _equal_parts(model, np.full(len(model.lengths), given or 1))
+        keys, member, start, end = parts(model)
+        if self.is_grid:
+            return _even_grid(model, ceil(np.mean(divisions / (end - start)) * end[-1] - WHOLE_COUNT), False)
+        return merge(keys, subdivide(member, start, end, divisions), model.lengths)
+
+    def _number_nodes(self, keys: np.ndarray) -> np.ndarray:
+        """The node at each key: in order along a beam; on a frame its own nodes first, then those inside members."""
+        model = self.model
+        if model.layout.on_x_axis:
+            self.node_count, self.node_keys = len(keys), keys
+            return np.arange(len(keys))
+        at_end = (keys.imag == 0) | (keys.imag == model.lengths[keys.real.astype(int)])
+        node = len(model.xy) - 1 + np.cumsum(~at_end)
+        node[at_end] = model.ends.ravel()
+        self.node_count = int(node.max()) + 1
+        self.node_keys = np.empty(self.node_count, complex)
+        self.node_keys[node] = keys
+        return node
+
     def _cut(self, keys: np.ndarray, first: np.ndarray) -> None:
+        """Cut the elements into cells at every break, and wherever a varying value needs it."""
         model = self.model
         cuts = merge(keys, model.breaks, model.lengths)
         if len(model.smoothing) and not self.is_grid:
@@ -180,6 +192,7 @@ class Mesh:
 
     @cached_property
     def _scan(self) -> list[tuple[int, np.ndarray]]:
+        """For a running sum by doubling: each shift 1, 2, 4, ... with the cells that far into their element."""
         rank = np.arange(self.cells) - self.first_cell[self.element]
         return [(2**i, np.flatnonzero(rank >= 2**i)) for i in range(int(rank.max()).bit_length())]
 

@@ -1,4 +1,4 @@
-"""The structure before it is meshed. A beam is a frame with one member."""
+"""The structure before it is meshed. Nothing in it changes once it is built."""
 
 from collections.abc import Callable, Iterable
 from copy import copy
@@ -10,17 +10,21 @@ import numpy as np
 from beamcli.case import profiles
 from beamcli.case.keys import loads
 from beamcli.case.keys.entry import Place
+from beamcli.case.keys.structure import Support
 from beamcli.case.profiles import Profile, lift
 from beamcli.case.properties import Level
 from beamcli.case.reader import Case
 from beamcli.case.values import units
 from beamcli.case.values.formula import Formula
 from beamcli.fem.geometry import polynomials
+from beamcli.fem.geometry.layout import X, Y, layout_of
 from beamcli.fem.geometry.places import Places, distinct, merge
 
 PROPERTIES = ("bending", "axial", "shear", "mass", "rotary", "foundation", "per_area", "per_top", "per_bottom")
 """The flexibilities 1/EI, 1/EA and 1/GAₛ; ρA, ρI and k; and stress per unit N and M: 1/A and c/I for each fibre."""
 
+_RIGID = 1e-30  # 1/EA over L²/EI: far below rounding, but supports still share a force in proportion
+_SAMPLES = 257  # along a stretch, for a mean or to see whether something is zero
 _UPRIGHT = 1e-9  # the cosine below which a member is vertical, so that neither side of it is below
 
 
@@ -32,6 +36,7 @@ def _ratio(values: Level, top: Profile | str, *below: str, otherwise: float) -> 
 
 
 def _properties(values: Level, L: float, bar: bool, timoshenko: bool) -> tuple[Profile, ...]:
+    """The `PROPERTIES` of one stretch from the values that the case gives."""
     mass = values.get("mass_per_length", 0.0)
     per_area = _ratio(values, 1.0, "A", otherwise=np.nan)
     if bar:
@@ -40,7 +45,7 @@ def _properties(values: Level, L: float, bar: bool, timoshenko: bool) -> tuple[P
         return float(profiles.at(axial, L / 2)) / L**2, axial, 0.0, mass, 0.0, 0.0, per_area, 0.0, 0.0
     bending = _ratio(values, 1.0, "EI", otherwise=0.0)
     # A beam without EA is rigid along x, as the limit of a uniform EA.
-    axial = _ratio(values, 1.0, "EA", otherwise=0.0) or 1e-30 * L**2 * float(profiles.at(bending, L / 2))
+    axial = _ratio(values, 1.0, "EA", otherwise=0.0) or _RIGID * L**2 * float(profiles.at(bending, L / 2))
     shear = _ratio(values, 1.0, "G", "shear_area", otherwise=0.0) if timoshenko else 0.0
     rotary = lift(np.multiply, mass, _ratio(values, "I", "A", otherwise=0.0)) if timoshenko else 0.0
     fibres = (_ratio(values, fibre, "I", otherwise=np.nan) for fibre in ("top", "bottom"))
@@ -48,49 +53,54 @@ def _properties(values: Level, L: float, bar: bool, timoshenko: bool) -> tuple[P
 
 
 class Model:
-    """Geometry, properties and places as arrays. `loaded` is false where an analysis ignores the loads."""
+    """Geometry, properties and places as arrays.
 
-    def __init__(self, case: Case, loaded: bool = True) -> None:
+    A beam has unknowns along x only if something moves it that way, so an analysis with loads takes `under_loads()`.
+    """
+
+    def __init__(self, case: Case) -> None:
         self.case, self.file = case, case.file
-        self.warnings: list[str] = list(case.warnings)
-        frame = self.file.frame
-        self.is_frame = frame is not None
-        if frame is None:
-            self.node_names: list[str] = []
-            self.member_names: list[str] = []
-            self.xy = np.array([[0.0, 0.0], [case.stretches[-1].end, 0.0]])
-            self.ends = np.array([[0, 1]])
-            self.is_bar, self.released = np.zeros(1, bool), np.zeros((1, 2), bool)
-        else:
-            self.node_names, self.member_names = list(frame.nodes), list(frame.members)
-            members, node = frame.members.values(), self.node_index
-            self.xy = np.array(list(frame.nodes.values()))
-            self.ends = np.array([(node[m.start], node[m.end]) for m in members])
-            self.is_bar = np.array([m.type == "bar" for m in members])
-            self.released = np.array([("start" in m.releases, "end" in m.releases) for m in members])
-            self.released |= self.is_bar[:, None]
-        self.lengths = np.array([stretch.end for stretch in case.stretches[0 if frame else -1 :]])
+        self.layout = layout = layout_of(case)
+        self.node_names, self.member_names = layout.node_names, layout.member_names
+        self.xy, self.ends, self.is_bar, self.released = layout.xy, layout.ends, layout.is_bar, layout.released
+        self.lengths = np.array(list({stretch.member: stretch.end for stretch in case.stretches}.values()))
         self.direction = (self.xy[self.ends[:, 1]] - self.xy[self.ends[:, 0]]).T / self.lengths
+        """The cosine and sine of each member, shape (2, members)."""
         self.size = float(np.hypot(*(self.xy.max(axis=0) - self.xy.min(axis=0))))
         self._read_properties()
         self.supports = self.places(self.file.supports)
         self.hinges = self.places(self.file.hinges)
         self.masses = self.places(self.file.masses)
         self.probes = self.places(self.file.probes.values())
-        self.axial = self.is_frame or any(s.angle for s in self.file.supports) or (loaded and self._loaded_along_x())
-        self.needs_anchor = False
-        if self.axial and not self.is_frame:
-            self._check_axial_stiffness()
+        self.joints = self._joints()
+        self.marks = self._marks()
+        self.breaks = self._breaks()
+        self.smoothing = self._smoothing()
+        self.has_axial_inertia = X in layout.vibrating_axes
+        self.axial = self.has_axial_inertia or any(support.angle for support in self.file.supports)
+        """Whether there are displacements and forces along the members."""
 
-    @classmethod
-    def of(cls, case: Case, loaded: bool = True) -> "Model":
-        """The model of a case, built once for all its meshes, with a list of warnings of its own."""
-        if ("model", loaded) not in case.memo:
-            case.memo["model", loaded] = built = cls(case, loaded)
-            built.breaks, built.smoothing  # noqa: B018  (fills the caches that the copies share)
-        model: Model = copy(case.memo["model", loaded])
-        model.case, model.file, model.warnings = case, case.file, list(model.warnings)
+    def under_loads(self) -> "Model":
+        """The same model, able to move along x if its loads make it."""
+        model = copy(self)
+        model.axial = self.axial or self.is_pushed_along_x or self.is_strained_along_x
         return model
+
+    def with_mesh(self, **changes: Any) -> "Model":
+        """The same model with other mesh settings. The values must be valid."""
+        model = copy(self)
+        model.case = self.case.with_mesh(**changes)
+        model.file = model.case.file
+        return model
+
+    @property
+    def is_frame(self) -> bool:
+        """For those who draw or name things. The solver asks for what it needs instead."""
+        return self.layout.key == "frame"
+
+    @property
+    def moving_axes(self) -> tuple[int, ...]:
+        return (X, Y) if self.axial else (Y,)
 
     @cached_property
     def node_index(self) -> dict[str, int]:
@@ -152,16 +162,12 @@ class Model:
         """Global coordinates, shape (2, ...)."""
         return self.xy.T[:, self.ends[member, 0]] + self.direction[:, member] * x
 
-    def warn(self, path: tuple[str | int, ...], message: str) -> None:
-        text = self.case.source.describe(path, message) if path else f"{self.case.name}: {message}"
-        if text not in self.warnings:
-            self.warnings.append(text)
-
     @property
     def gravity(self) -> float:
         return units.GRAVITY / self.case.units.metres if self.case.units else np.nan
 
     def _read_properties(self) -> None:
+        """Set `typical`, `varying` and `has`. Members with the same values share the work."""
         stretches, timoshenko = self.case.stretches, self.file.theory == "timoshenko"
         self.stretch_keys = np.array([complex(s.member, s.start) for s in stretches])
         self.varying: dict[str, list[tuple[int, Callable[[np.ndarray], Any]]]] = {name: [] for name in PROPERTIES}
@@ -173,7 +179,7 @@ class Model:
                 shared[key] = _properties(s.values, float(self.lengths[s.member]), key[1], timoshenko)
             row = shared[key]
             if any(map(callable, row)):
-                x = np.linspace(s.start, s.end, 257)
+                x = np.linspace(s.start, s.end, _SAMPLES)
                 for name, profile in zip(PROPERTIES, row):
                     if callable(profile):
                         self.varying[name].append((i, profile))
@@ -186,7 +192,7 @@ class Model:
     def _expands(self, load: loads.TemperatureLoad) -> bool:
         """Whether the mean temperature of the section changes."""
         _, start, end = self.extent(load)
-        x = np.linspace(start, end, 65)
+        x = np.linspace(start, end, _SAMPLES)
         top, bottom = (profiles.at(self.profile(load, key), x) for key in load.sizes)
         symmetric = all(
             np.all(profiles.at(s.values.get("top", 0.0), s.start) == profiles.at(s.values.get("bottom", 0.0), s.start))
@@ -194,54 +200,43 @@ class Model:
         )
         return bool(np.any(top + bottom)) or not symmetric
 
-    def _pushed_along_x(self) -> bool:
+    @cached_property
+    def is_pushed_along_x(self) -> bool:
         return any(getattr(load, "fx", 0) or getattr(load, "qx", 0) for load in self.file.loads)
 
-    def _strained_along_x(self) -> bool:
+    @cached_property
+    def is_strained_along_x(self) -> bool:
         heated = any(isinstance(load, loads.TemperatureLoad) and self._expands(load) for load in self.file.loads)
         return heated or any(support.ux for support in self.file.supports)
 
-    def _loaded_along_x(self) -> bool:
-        return self._pushed_along_x() or self._strained_along_x()
+    @property
+    def holders_along_x(self) -> list[Support]:
+        return [support for support in self.file.supports if "ux" in support.held or support.kx or support.angle]
 
-    def _check_axial_stiffness(self) -> None:
-        """A beam needs EA only where it decides how supports share an axial force."""
-        holders = [s for s in self.file.supports if "ux" in s.held or s.kx or s.angle]
-        self.needs_anchor = not holders and not self._pushed_along_x()
-        if any("top" in s.values and "A" not in s.values for s in self.case.stretches):
-            self.warn(("beam",), "carries an axial force, so its stresses are left out where 'A' is not given")
-        known = ["EA" in stretch.values for stretch in self.case.stretches]
-        if all(known) or sum("ux" in s.held or s.kx > 0 for s in holders) < 2:
-            return
-        if any(known) or self._strained_along_x() or any("ux" not in s.held for s in holders):
-            raise self.case.source.error(
-                ("beam",), "several supports act along x, so the axial force depends on EA: give EA, or E with A"
-            )
-        self.warn(("beam",), "has no EA, so supports share the loads along x as if EA were uniform")
+    @property
+    def needs_anchor(self) -> bool:
+        """A beam that only expands needs no support along x; its start is then held."""
+        return self.axial and self.layout.on_x_axis and not self.holders_along_x and not self.is_pushed_along_x
 
-    @cached_property
-    def joints(self) -> np.ndarray:
+    def _joints(self) -> np.ndarray:
         """The keys at which every mesh has a node: ends, supports, hinges, masses and changes of section."""
         members = np.arange(len(self.lengths))
         ends = np.stack([members + 0j, members + 1j * self.lengths], axis=1).ravel()
         inner = np.concatenate([self.stretch_keys, self.supports.keys, self.hinges.keys, self.masses.keys])
         return merge(ends, distinct(inner, self.lengths), self.lengths)
 
-    @cached_property
-    def marks(self) -> np.ndarray:
+    def _marks(self) -> np.ndarray:
         """The keys of point loads and probes."""
         points = self.places(load for load in self.file.loads if isinstance(load, Place))
         return distinct(np.concatenate([points.keys, self.probes.keys]), self.lengths)
 
-    @cached_property
-    def breaks(self) -> np.ndarray:
+    def _breaks(self) -> np.ndarray:
         """The keys at which a diagram may jump or kink."""
         extents = [self.extent(load) for load in self.file.loads if isinstance(load, loads.StretchLoad)]
         edges = np.array([complex(member, x) for member, start, end in extents for x in (start, end)], complex)
         return merge(self.joints, distinct(np.concatenate([self.marks, edges]), self.lengths), self.lengths)
 
-    @cached_property
-    def smoothing(self) -> np.ndarray:
+    def _smoothing(self) -> np.ndarray:
         """The further cuts that make every varying property and load a polynomial between them."""
         found = [np.zeros(0, complex)]
         for i, profile in (pair for pairs in self.varying.values() for pair in pairs):

@@ -6,6 +6,9 @@ import numpy as np
 
 from beamcli.case.keys.kinds import SAME_PLACE
 
+NEARLY_THERE = 1e-9
+"""An even division this close to a joint, as a share of the length, gives way to it."""
+
 
 class Places(NamedTuple):
     member: np.ndarray

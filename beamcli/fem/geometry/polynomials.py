@@ -10,6 +10,11 @@ import numpy as np
 
 P = 8
 
+_NEWTON_STEPS = 30  # far more than the points need to reach rounding
+_AT_A_POINT = 1e-100  # stands for a zero distance, which makes that point's term swamp the others
+_FIRST_CUTS, _MOST_HALVINGS, _MOST_OPEN_CELLS = 32, 29, 20_000
+_MISFIT = 1e-12  # of a function's size, between the points; about the rounding of a formula
+
 
 def _legendre(t: np.ndarray, count: int) -> np.ndarray:
     """Legendre polynomials of degree below `count` at t in [-1, 1], shape (count, *t.shape)."""
@@ -20,8 +25,9 @@ def _legendre(t: np.ndarray, count: int) -> np.ndarray:
 
 
 def _lobatto() -> tuple[np.ndarray, np.ndarray]:
+    """The points and weights on [0, 1], by Newton's method on (1 - t²)·L'(t) from Chebyshev's points."""
     t = -np.cos(np.pi * np.arange(P) / (P - 1))
-    for _ in range(30):
+    for _ in range(_NEWTON_STEPS):
         legendre = _legendre(t, P)
         t = t - (t * legendre[-1] - legendre[-2]) / (P * legendre[-1])
     t = (t - t[::-1]) / 2
@@ -34,17 +40,21 @@ _BARYCENTRIC = 1 / _GAPS.prod(axis=1)
 
 
 def basis(xi: np.ndarray) -> np.ndarray:
-    """The Lagrange polynomials at the points xi (m,), shape (P, m). Exactly 0 and 1 at the ends."""
+    """The Lagrange polynomials at the points xi (m,), shape (P, m). Exactly 0 and 1 at the ends.
+
+    This is the barycentric form of Berrut and Trefethen (SIAM Review 46, 2004).
+    """
     gap = xi - POINTS[:, None]
-    gap[gap == 0] = 1e-100
+    gap[gap == 0] = _AT_A_POINT
     terms = _BARYCENTRIC[:, None] / gap
     terms /= terms.sum(axis=0)
-    terms[np.abs(terms) < 1e-50] = 0
+    terms[np.abs(terms) < _AT_A_POINT**0.5] = 0
     return terms
 
 
 DERIVATIVE = _BARYCENTRIC / _BARYCENTRIC[:, None] / _GAPS - np.eye(P)
 DERIVATIVE -= np.diag(DERIVATIVE.sum(axis=1))
+"""Maps a function's values to those of its derivative."""
 INTEGRAL = np.array([end * basis(end * POINTS) @ WEIGHTS for end in POINTS])
 """Maps a function's values to those of its integral from 0."""
 
@@ -57,16 +67,16 @@ def cuts(function: Callable[[np.ndarray], np.ndarray], start: float, end: float)
 
     Halving closes in on kinks, jumps and steep ends, and stops at 2⁻³⁴ of the stretch.
     """
-    length = (end - start) / 32
-    starts = start + length * np.arange(32)
+    length = (end - start) / _FIRST_CUTS
+    starts = start + length * np.arange(_FIRST_CUTS)
     found = [starts[1:]]
-    for _ in range(29):
+    for _ in range(_MOST_HALVINGS):
         values = function(np.minimum(starts + length * POINTS[:, None], end))
         misfit = np.abs(function(starts + length * _MIDDLES[:, None]) - _TO_MIDDLES @ values).max(axis=0)
         if len(found) == 1:
             scale = np.median(np.abs(values)) or np.abs(values).max()
-        starts = starts[misfit > 1e-12 * np.maximum(scale, np.abs(values).max(axis=0))]
-        if not 0 < starts.size < 20_000:
+        starts = starts[misfit > _MISFIT * np.maximum(scale, np.abs(values).max(axis=0))]
+        if not 0 < starts.size < _MOST_OPEN_CELLS:
             break
         length /= 2
         found.append(starts + length)

@@ -8,10 +8,13 @@ import numpy as np
 
 from beamcli.case.checks import path_nodes
 from beamcli.case.keys.loads import MovingLoad
-from beamcli.fem.elements.force_based import ONE, ZERO, Elements, Forces, Motion, SpanLoad
+from beamcli.fem.elements.curves import Displacements, Forces, SpanLoad, uniform
+from beamcli.fem.elements.force_based import Elements
 from beamcli.fem.geometry.model import Model
 from beamcli.fem.geometry.places import Places
 from beamcli.fem.recovery.fields import compose, quantities
+
+_ROUNDING = 1e-13  # of a length: an axle this close to an end or a station stands on it
 
 
 class Path:
@@ -53,7 +56,7 @@ class Vehicle:
     def axles(self, positions: np.ndarray) -> tuple[np.ndarray, Places, np.ndarray]:
         """For each axle that is on the path: the index of its position, its place and its force."""
         distance = positions[:, None] - self.offsets
-        slack = 1e-13 * self.run
+        slack = _ROUNDING * self.run
         index, axle = np.nonzero((distance >= -slack) & (distance <= self.path.length + slack))
         return index, self.path.places(distance[index, axle]), self.forces[axle]
 
@@ -78,13 +81,13 @@ class PointForces:
 
     @cached_property
     def _kernel(self) -> np.ndarray:
-        zero = np.zeros(self.mesh.count)
-        a, b = (
-            self.elements.displace(forces, (zero, zero, zero), SpanLoad(), True)
-            for forces in (Forces(ONE, ZERO, ONE, ZERO), Forces(ZERO, ONE, self.mesh.r, ONE))
-        )
-        w, u, full = self.elements.shapes.w, self.elements.shapes.u[0], self.mesh.full
-        return np.array([a.theta, a.w, b.theta, b.w, full(a.u), w[0], w[1], u if self.model.is_frame else 0 * w[0]])
+        """The curves from which a `Spot` is read: its five kernels, then its three shapes."""
+        held, one, zero = (np.zeros(self.mesh.count),) * 3, uniform(1.0), uniform(0.0)
+        bent = self.elements.displace(Forces(N=one, Q=zero, M=one), held, SpanLoad(), True)
+        sheared = self.elements.displace(Forces(N=zero, Q=one, M=self.mesh.r), held, SpanLoad(), True)
+        w = self.elements.shapes.w
+        u = 0 * w[0] if self.model.layout.on_x_axis else self.elements.shapes.u[0]
+        return np.array([bent.theta, bent.w, sheared.theta, sheared.w, self.mesh.full(bent.u), w[0], w[1], u])
 
     def spot(self, cell: np.ndarray, xi: np.ndarray) -> Spot:
         mesh = self.mesh
@@ -98,7 +101,7 @@ class PointForces:
         c, s = self.model.direction[:, mesh.cell_member[cell]]
         local = np.zeros((dofs.basic.stop, len(cell)))
         local[dofs.bend] = mesh.evaluate(shapes.w, cell, xi) * (c * fy - s * fx)
-        if self.model.is_frame:
+        if not self.model.layout.on_x_axis:
             local[dofs.stretch] = mesh.evaluate(shapes.u, cell, xi) * (s * fy + c * fx)
         return local
 
@@ -123,6 +126,7 @@ class PointForces:
             return out
         member = mesh.cell_member[at.cell]
         c, s = model.direction[:, member]
+        # By reciprocity, the forces at the clamped start are the shape functions under the force.
         Q0, M0, N0 = load.shapes * np.array([-c, c, s]) * fy
         py, px, gap = passed * c * fy, passed * s * fy, at.r - load.r
         # Past the force acts the unloaded solution with M = r - ξ, less its rigid continuation from ξ.
@@ -132,16 +136,16 @@ class PointForces:
         theta = M0 * at.kernel[0] + Q0 * at.kernel[2] + py * (theta_at - theta_load)
         w = M0 * at.kernel[1] + Q0 * at.kernel[3] + py * (w_at - w_load - theta_load * gap)
         u = N0 * at.kernel[4] - px * (at.kernel[4] - load.kernel[4])
-        forces = Forces(N0 - px, Q0 + py, M0 + Q0 * at.r + py * gap, ZERO)
+        forces = Forces(N0 - px, Q0 + py, M0 + Q0 * at.r + py * gap)
         needed = ("foundation", "per_area", "per_top", "per_bottom")
         properties = {name: mesh.properties[name] for name in needed}
         p = {n: v[0] if v.size == 1 else mesh.evaluate(v, at.cell, at.xi) for n, v in properties.items()}
-        return compose(model, forces, Motion(u, w, theta, ZERO), member, p, out)
+        return compose(model, forces, Displacements(u, w, theta, theta), member, p, out)
 
     def within(self, at: Spot, left: np.ndarray, load: Spot, fy: np.ndarray) -> np.ndarray:
         """`clamped` for places that read their `left` side, or else their right, when a force stands on them."""
         gap = (at.r - load.r) / self.model.lengths[self.mesh.cell_member[at.cell]]
-        return self.clamped(at, load, fy, np.where(np.abs(gap) < 1e-13, ~left & (at.xi < 1), gap > 0))
+        return self.clamped(at, load, fy, np.where(np.abs(gap) < _ROUNDING, ~left & (at.xi < 1), gap > 0))
 
     def all_within(self, at: Spot, left: np.ndarray, load: Spot, fy: np.ndarray) -> tuple[np.ndarray, ...]:
         """`within` for every place and force that share an element: the indices of both, and the quantities."""

@@ -8,12 +8,14 @@ import numpy as np
 from beamcli.fem.geometry.polynomials import POINTS, P, basis
 from beamcli.fem.recovery.fields import Fields
 
-_GRID = np.linspace(-1, 1, 33)
+# Roots are bracketed on a grid over t = 2ξ - 1, where powers of t are well conditioned, and then polished by Newton.
+_GRID, _NEWTON_STEPS = np.linspace(-1, 1, 33), 4
 _TO_POWERS = np.linalg.inv(np.vander(2 * POINTS - 1, P, increasing=True))
 _TO_SLOPE = np.arange(1, P)[:, None] * _TO_POWERS[1:]
 _ON_GRID = np.vander(_GRID, P - 1, increasing=True)
 _POWERS = np.arange(P - 1)[:, None]
-_TIE = 1e-13
+_TIE = 1e-13  # values this close, beside the largest, differ by rounding
+_SYMMETRIC = 1e-9  # a least and a greatest value this close in size are equal, and the positive one is the largest
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Extreme:
     @property
     def largest(self) -> Peak:
         """The peak of greater magnitude."""
-        return self.min if -self.min.value > self.max.value * (1 + 1e-9) else self.max
+        return self.min if -self.min.value > self.max.value * (1 + _SYMMETRIC) else self.max
 
 
 def stationary(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -47,52 +49,69 @@ def stationary(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     low, high, a, b = _GRID[step], _GRID[step + 1], on_grid[step, column], on_grid[step + 1, column]
     t, slope = low + (high - low) * a / (a - b), slope[:, column]
     bend = slope[1:] * _POWERS[1:]
-    for _ in range(4):
+    for _ in range(_NEWTON_STEPS):
         powers = t**_POWERS
         second = (bend * powers[:-1]).sum(axis=0)
         t = np.minimum(np.maximum(t - (slope * powers).sum(axis=0) / np.where(second, second, np.inf), low), high)
     return column, (t + 1) / 2
 
 
-def find_extremes(fields: Fields, within: np.ndarray | None = None) -> dict[str, Extreme]:
-    """The extreme of each field, on the cells `within` if given. Among equals the first along the structure wins."""
-    mesh, values = fields.mesh, fields.values
-    count = len(values)
-    signed = np.concatenate([-values.min(axis=1), values.max(axis=1)])  # so that both searches are for a maximum
-    if within is not None:
-        signed[:, ~within] = np.nan
-    spread = np.fmax(signed[:count] + signed[count:], 0)
-    signed[np.isnan(signed)] = -np.inf
-    best = signed.max(axis=1)
-    tie = _TIE * np.abs(best).reshape(2, count).max(axis=0)[np.arange(2 * count) % count]
+def _inner_peaks(values: np.ndarray, of_cells: np.ndarray, tie: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The stationary points of the cells that might hold an extreme: their quantity, cell, ξ and value.
+
+    `of_cells` (2, quantities, cells) holds minus the least and the greatest sample of each cell.
+    """
+    spread = np.fmax(of_cells[0] + of_cells[1], 0)
     # Between its points a polynomial leaves their range by much less than half of it.
-    near = (signed.reshape(2, count, -1) + spread / 2 >= best.reshape(2, count, 1)).any(axis=0)
-    row, cell = np.nonzero(near & (spread > tie[:count, None]))
+    near = (of_cells + spread / 2 >= of_cells.max(axis=2, keepdims=True)).any(axis=0)
+    row, cell = np.nonzero(near & (spread > tie[:, None]))
     column, xi = stationary(values[row, :, cell].T)
     row, cell = row[column], cell[column]
-    found = np.einsum("mp,pm->m", values[row, :, cell], basis(xi))
+    return row, cell, xi, np.einsum("mp,pm->m", values[row, :, cell], basis(xi))
 
-    # The candidates are those roots, both sides of each break, and in case of doubt the best sample.
-    edge_cell, edge_xi = mesh.beside_breaks
-    edges = values[:, (P - 1) * edge_xi.astype(int), edge_cell]
+
+def _candidates(
+    fields: Fields, of_cells: np.ndarray, tie: np.ndarray, within: np.ndarray | None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The stationary points and both sides of each break, in order: cells, ξ, and values (quantities, m) or NaN."""
+    row, cell, xi, found = _inner_peaks(fields.values, of_cells, tie)
+    inner = np.full((len(fields.names), len(found)), np.nan)
+    inner[row, np.arange(len(found))] = found
+    edge_cell, edge_xi = fields.mesh.beside_breaks
+    edges = fields.values[:, (P - 1) * edge_xi.astype(int), edge_cell]
     if within is not None:
         edges[:, ~within[edge_cell]] = np.nan
-    table = np.full((count, len(found)), np.nan)
-    table[row, np.arange(len(found))] = found
     cells, xis = np.concatenate([edge_cell, cell]), np.concatenate([edge_xi, xi])
     order = np.argsort(cells + xis, kind="stable")
-    table = np.concatenate([edges, table], axis=1)[:, order]
-    table = np.concatenate([-table, table])
-    top = np.fmax(np.fmax.reduce(table, axis=1), best)
-    close = table >= (top - tie)[:, None]
-    peaks = []
-    for i, (j, hit) in enumerate(zip(close.argmax(axis=1).tolist(), close.any(axis=1).tolist())):
-        sign = 1 if i >= count else -1
-        if hit:
-            value, c, at = table[i, j], cells[order[j]], xis[order[j]]
-        else:
-            c = signed[i].argmax()
-            value, at = best[i], POINTS[(sign * values[i % count, :, c]).argmax()]
-        x = float(mesh.cell_start[c] + at * mesh.cell_length[c])
-        peaks.append(Peak(sign * float(value) + 0.0, x, int(mesh.cell_member[c])))
-    return {name: Extreme(peaks[i], peaks[i + count]) for i, name in enumerate(fields.names) if np.isfinite(best[i])}
+    return cells[order], xis[order], np.concatenate([edges, inner], axis=1)[:, order]
+
+
+def find_extremes(fields: Fields, within: np.ndarray | None = None) -> dict[str, Extreme]:
+    """The extreme of each field, on the cells `within` if given. Among equals the first along the structure wins.
+
+    The least value is sought as the greatest of the negated field, so arrays here start with an axis of two sides.
+    """
+    mesh, values = fields.mesh, fields.values
+    of_cells = np.array([-values.min(axis=1), values.max(axis=1)])
+    if within is not None:
+        of_cells[..., ~within] = np.nan
+    of_cells[np.isnan(of_cells)] = -np.inf
+    sampled = of_cells.max(axis=2)
+    tie = _TIE * np.abs(sampled).max(axis=0)
+    cells, xis, table = _candidates(fields, of_cells, tie, within)
+    table = np.array([-table, table])
+    at_top = table >= (np.fmax(np.fmax.reduce(table, axis=2), sampled) - tie)[..., None]
+    first, is_found = at_top.argmax(axis=2).tolist(), at_top.any(axis=2).tolist()
+
+    def peak(side: int, row: int) -> Peak:
+        sign, j = 2 * side - 1, first[side][row]
+        if is_found[side][row]:
+            value, cell, xi = table[side, row, j], cells[j], xis[j]
+        else:  # the best sample is higher, as at a kink between two interpolated elements
+            cell = of_cells[side, row].argmax()
+            value, xi = sampled[side, row], POINTS[(sign * values[row, :, cell]).argmax()]
+        x = float(mesh.cell_start[cell] + xi * mesh.cell_length[cell])
+        return Peak(sign * float(value) + 0.0, x, int(mesh.cell_member[cell]))
+
+    rows = enumerate(fields.names)
+    return {name: Extreme(peak(0, row), peak(1, row)) for row, name in rows if np.isfinite(sampled[0, row])}

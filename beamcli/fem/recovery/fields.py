@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from beamcli.fem.elements.force_based import Elements, Forces, Motion, SpanLoad
+from beamcli.fem.elements.curves import Displacements, Forces, SpanLoad
+from beamcli.fem.elements.force_based import Elements
 from beamcli.fem.geometry.mesh import Mesh
 from beamcli.fem.geometry.model import Model
 from beamcli.fem.geometry.places import Places
 from beamcli.fem.geometry.polynomials import P
+from beamcli.fem.mass import inertia_load
 from beamcli.fem.system import System
 
 DISPLACEMENTS: tuple[str, ...] = ("ux", "uy", "rz")
@@ -21,16 +23,21 @@ def quantities(model: Model) -> tuple[str, ...]:
     typical = model.typical
     stress = (np.isfinite(typical["per_top"]) & (np.isfinite(typical["per_area"]) | (not model.axial))).any()
     names = ("ux", "uy", "rz", "N", "V", "M") if model.axial else ("uy", "rz", "V", "M")
-    return names + STRESSES * bool(stress) + ("soil_pressure",) * model.has["foundation"]
+    return (*names, *(STRESSES if stress else ()), *(["soil_pressure"] if model.has["foundation"] else ()))
 
 
 def compose(
-    model: Model, forces: Forces, motion: Motion, member: np.ndarray, p: Mapping[str, np.ndarray], out: np.ndarray
+    model: Model,
+    forces: Forces,
+    motion: Displacements,
+    member: np.ndarray,
+    p: Mapping[str, np.ndarray],
+    out: np.ndarray,
 ) -> np.ndarray:
     """Fill `out` (quantities, ...) from local forces and displacements, and the properties `p` at the same places."""
     V, M = forces.Q, forces.M
     values = {"ux": motion.u, "uy": motion.w, "rz": motion.theta, "N": forces.N}
-    if model.is_frame:
+    if not model.layout.on_x_axis:
         c, s = model.direction[:, member]
         values |= {"ux": c * motion.u - s * motion.w, "uy": s * motion.u + c * motion.w}
         V, M = V * ~model.is_bar[member], M * ~model.is_bar[member]
@@ -55,7 +62,7 @@ class Fields:
     values: np.ndarray  # (quantities, P, cells)
 
     @classmethod
-    def of(cls, elements: Elements, forces: Forces, motion: Motion, last: str | None = None) -> "Fields":
+    def of(cls, elements: Elements, forces: Forces, motion: Displacements, last: str | None = None) -> "Fields":
         """All quantities, or those up to the `last`."""
         mesh, names = elements.mesh, quantities(elements.mesh.model)
         names = names[: names.index(last) + 1] if last else names
@@ -81,5 +88,7 @@ def recover(
 ) -> Fields:
     """The fields of a solution x under its span loads, and under its inertia if it accelerates."""
     local = system.dofs.gather(x)
-    load = load.plus(system.reacting(local, None if acceleration is None else system.dofs.gather(acceleration)))
+    load = load.plus(system.reacting(local))
+    if acceleration is not None:
+        load = load.plus(inertia_load(system.elements, system.dofs.gather(acceleration)))
     return Fields.of(system.elements, *system.elements.recover(local, load), last)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from beamcli.fem.geometry.places import Places
+from beamcli.fem.mass import inertia_load
 from beamcli.fem.recovery.fields import Fields
 from beamcli.fem.system import System
 
@@ -21,7 +22,7 @@ def unit_fields(system: System, inertia: bool = False) -> Iterator[np.ndarray]:
     for slot in range(slots):
         unit = rest.copy()
         unit[slot] = 1.0
-        load = system.reacting(None, unit) if inertia else system.reacting(unit)
+        load = inertia_load(elements, unit) if inertia else system.reacting(unit)
         yield Fields.of(elements, *elements.recover(rest if inertia else unit, load)).values
 
 
@@ -42,7 +43,8 @@ class Gauge:
     def of_reactions(cls, system: System) -> "Gauge":
         """fx, fy and mz at each support."""
         dofs, count = system.dofs, len(system.model.file.supports)
-        columns, weights, used = np.zeros((4, count), int), np.zeros((4, 3, count)), [0] * count
+        most = 4  # restraints of one support: a tilted roller with three springs
+        columns, weights, used = np.zeros((most, count), int), np.zeros((most, 3, count)), [0] * count
         for row, (support, _, along, _) in zip(dofs.restraint_rows, dofs.restraints):
             if support >= 0:
                 columns[used[support], support], weights[used[support], :, support] = row, np.negative(along)

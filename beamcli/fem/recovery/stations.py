@@ -6,11 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from beamcli.fem.geometry.mesh import Mesh
-from beamcli.fem.geometry.places import Places, distinct, merge, near, subdivide
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.geometry.places import NEARLY_THERE, Places, distinct, merge, near, subdivide
 from beamcli.fem.recovery.extremes import Extreme, stationary
 from beamcli.fem.recovery.fields import Fields
 
-_DRAWN_ELEMENTS = 2_000
+_DRAWN_ELEMENTS = 2_000  # up to here the jumps between elements are tabulated
+_SEARCHED_CELLS = 200_000  # up to here every local peak of the moment is
+_STATIONS_BY_MEMBERS = {1: 100, 25: 40, 200: 20, 2000: 8}  # on each of up to so many members; 4 on more
+_STATIONS_A_RADIAN = 6  # of the wave on a foundation
+_NO_JUMP = 1e-10  # of a quantity's size: two sides this close differ by rounding
+_FLAT = 1e-9  # a moment that changes by less, along the whole structure, has no peak
 
 
 @dataclass(frozen=True)
@@ -25,6 +31,18 @@ class Diagram:
         return self.values[name]
 
 
+def _stations_on_a_member(model: Model, detail: float) -> int:
+    """More for a beam of many spans, and for the short waves on a stiff foundation."""
+    members = len(model.lengths)
+    count = next((count for most, count in _STATIONS_BY_MEMBERS.items() if members <= most), 4)
+    if members == 1 and (spans := len(model.joints) - 1) > 5:
+        detail = max(detail, min(spans / 5, 10 + spans / 12))
+    if model.has["foundation"]:
+        radians = (model.typical["foundation"] * model.typical["bending"]).max() ** 0.25 * model.lengths.max()
+        detail = max(detail, min(_STATIONS_A_RADIAN * radians / count, 50 / members))
+    return count * int(np.ceil(detail))
+
+
 def stations(mesh: Mesh, extra: np.ndarray | None = None, detail: float = 1.0, jagged: bool = False) -> Places:
     """Even stations on each member, both sides of each break, and the `extra` keys.
 
@@ -35,15 +53,9 @@ def stations(mesh: Mesh, extra: np.ndarray | None = None, detail: float = 1.0, j
     if jagged and mesh.count <= _DRAWN_ELEMENTS:
         breaks = merge(breaks, mesh.member + 1j * mesh.start, lengths)
     members = len(lengths)
-    count = 100 if members == 1 else 40 if members <= 25 else 20 if members <= 200 else 8 if members <= 2000 else 4
-    if members == 1 and (spans := len(model.joints) - 1) > 5:
-        detail = max(detail, min(spans / 5, 10 + spans / 12))
-    if model.has["foundation"]:
-        waves = (model.typical["foundation"] * model.typical["bending"]).max() ** 0.25 * model.lengths.max()
-        detail = max(detail, min(6 * waves / count, 50 / members))
-    counts = np.full(members, count * int(np.ceil(detail)))
+    counts = np.full(members, _stations_on_a_member(model, detail))
     keys = breaks if extra is None else merge(breaks, distinct(extra, lengths), lengths)
-    keys = merge(keys, subdivide(np.arange(members), 0 * lengths, lengths, counts), lengths, 1e-9)
+    keys = merge(keys, subdivide(np.arange(members), 0 * lengths, lengths, counts), lengths, NEARLY_THERE)
     member = keys.real.astype(int)
     twice = near(breaks, keys, lengths) & (keys.imag > 0) & (keys.imag < lengths[member])
     index = np.repeat(np.arange(len(keys)), 1 + twice)
@@ -53,7 +65,7 @@ def stations(mesh: Mesh, extra: np.ndarray | None = None, detail: float = 1.0, j
 def without_repeats(places: Places, names: Iterable[str], values: np.ndarray) -> Diagram:
     """The table of values (quantities, places), with one row where the two sides of a place agree."""
     left = np.flatnonzero(places.left)
-    noise = 1e-10 * np.fmax.reduce(np.abs(values), axis=1, keepdims=True)
+    noise = _NO_JUMP * np.fmax.reduce(np.abs(values), axis=1, keepdims=True)
     keep = np.ones(len(places.x), bool)
     keep[left] = (np.abs(values[:, left] - values[:, left + 1]) > noise).any(axis=0)
     return Diagram(places.member[keep], places.x[keep], dict(zip(names, values[:, keep] + 0.0)))
@@ -68,8 +80,8 @@ def tabulate(fields: Fields, extremes: Iterable[Extreme], jagged: bool) -> Diagr
     mesh, extra = fields.mesh, peak_keys(extremes)
     if "M" in fields.names and len(mesh.model.joints) > 2:
         M = fields["M"]
-        cells = np.flatnonzero(np.ptp(M, axis=0) > 1e-9 * np.abs(M).max() / mesh.cells)
-        column, xi = stationary(M[:, cells]) if len(cells) <= 200_000 else (cells[:0], np.zeros(0))
+        cells = np.flatnonzero(np.ptp(M, axis=0) > _FLAT * np.abs(M).max() / mesh.cells)
+        column, xi = stationary(M[:, cells]) if len(cells) <= _SEARCHED_CELLS else (cells[:0], np.zeros(0))
         cell = cells[column]
         extra = np.concatenate([extra, mesh.cell_keys[cell] + 1j * xi * mesh.cell_length[cell]])
     places = stations(mesh, extra, jagged=jagged)

@@ -7,84 +7,115 @@ from scipy import sparse
 
 from beamcli.errors import BeamError
 from beamcli.fem.solvers.linear import Solve, Solver
-from beamcli.fem.system import System
 
+Constraints = tuple[np.ndarray, sparse.csr_array]
+"""The forces without flexibility, and the columns of Bᵀ by which they act on the displacements."""
+Locked = tuple[np.ndarray, np.ndarray]
+"""Known eigenvectors X as rows, and their loads K·X."""
 Pairs = tuple[np.ndarray, np.ndarray]
 """Eigenvalues in falling order, and their vectors as rows, orthonormal in K."""
 
 RANGE = 1e-7
 """One factorisation resolves eigenvalues down to this fraction of the largest; rounding hides the rest."""
+NEXT_SHIFT = 0.01 / RANGE
+"""Times the lowest root: the shift that brings the next band of roots into range, with an overlap."""
+PAST_THE_SPECTRUM = 1e5
+"""Times the highest root as the diagonals suggest it: no root lies beyond."""
 
-_DENSE = 150
+_RESIDUAL = 1e-8  # relative; the eigenvalue's own error is its square
+_EXHAUSTED = 1e-3 * RANGE  # a new direction this short, beside the largest eigenvalue, is rounding
+_SAFETY = 20  # residuals by which an unconverged eigenvalue may still move
+_REPEATED = 1e-9  # eigenvalues this close are equal
+_NO_FLEXIBILITY, _NO_EIGENVALUE = 1e-15, 1e-14  # beside the largest: the rounding of a dense solution
+_DENSE, _DENSE_VALUES = 150, 2e7  # unknowns with mass, and those times all unknowns, up to which it is the quicker
 _MOST_WORK = 5e8  # products times unknowns
+_HUGE = 1_000_000  # unknowns, from which the basis is kept short
+
+
+class _Basis:
+    """Vectors X orthonormal in K, each kept with its load Y = K·X, and H = X·G·Xᵀ.
+
+    So no product with K is needed, and every vector is a fresh solution.
+    """
+
+    def __init__(self, constraints: Constraints, solve: Solve, locked: Locked | None, size: int, n: int) -> None:
+        self.rigid, self.reactions = constraints
+        self.solve, self.locked = solve, locked
+        self.X, self.Y, self.H = np.empty((size + 1, n)), np.empty((size + 1, n)), np.zeros((size + 1, size + 1))
+
+    def extend(self, y: np.ndarray, j: int) -> tuple[np.ndarray, float]:
+        """Make row j from the part of a load that is new; return its other components and the length of that part."""
+        components = np.zeros(j)
+        for _ in range(2):  # orthogonalising twice is enough (Kahan and Parlett)
+            part = self.X[:j] @ y
+            y = y - part @ self.Y[:j]
+            if self.locked is not None:
+                y -= (self.locked[0] @ y) @ self.locked[1]
+            components += part
+        x = self.solve(y)
+        y -= self.reactions @ x[self.rigid]  # what the supports take would grow unseen from step to step
+        x[self.rigid] = 0
+        length = float(np.sqrt(max(x @ y, 0.0)))
+        np.divide(x, length or 1.0, self.X[j])
+        np.divide(y, length or 1.0, self.Y[j])
+        return components, length
+
+    def ritz(self, j: int) -> tuple[np.ndarray, np.ndarray]:
+        """The eigenvalues in the first j vectors, falling, and the mixture of those for each as a row."""
+        theta, mix = np.linalg.eigh(self.H[:j, :j])
+        return theta[::-1], np.ascontiguousarray(mix.T[::-1])
+
+    def restart(self, theta: np.ndarray, mix: np.ndarray, keep: int) -> None:
+        """Go on from the best `keep` vectors and the newest one."""
+        j = len(theta)
+        for rows in (self.X, self.Y):
+            rows[:keep], rows[keep] = mix[:keep] @ rows[:j], rows[j]
+        self.H[:] = 0
+        self.H[range(keep), range(keep)] = theta[:keep]
 
 
 def lanczos(
-    system: System,
+    constraints: Constraints,
     G: Callable[[np.ndarray], np.ndarray],
     solve: Solve,
     start: np.ndarray,
     count: int,
-    locked: tuple[np.ndarray, np.ndarray] | None = None,
-    tolerance: float = 1e-8,
+    locked: Locked | None = None,
+    tolerance: float = _RESIDUAL,
     below: float = -np.inf,
 ) -> Pairs:
-    """The `count` largest eigenpairs that the load `start` reaches, orthogonal to `locked` vectors (X, K·X).
+    """The `count` largest eigenpairs that the load `start` reaches, orthogonal to the `locked` ones.
 
-    Each basis vector x is kept with its load y = K·x, so that no product with K is needed and x is always a fresh
-    solution. Thick restarts bound the memory. The search ends early once its largest eigenvalue is clearly `below`.
+    Thick restarts (Wu and Simon, SIAM J. Matrix Anal. 22, 2000) bound the memory. The search ends early once its
+    largest eigenvalue is clearly `below`.
     """
-    n, size = len(start), 2 * count + (60 if len(start) < 1_000_000 else 16)
-    X, Y, H = np.empty((size + 1, n)), np.empty((size + 1, n)), np.zeros((size + 1, size + 1))
-    rigid, reactions = system.constraints
+    n, size = len(start), 2 * count + (60 if len(start) < _HUGE else 16)
+    basis, j = _Basis(constraints, solve, locked, size, n), 0
     dominant = max((float(x @ G(x)) for x in locked[0]), default=0.0) if locked else 0.0
-
-    def extend(y: np.ndarray, j: int) -> tuple[np.ndarray, float]:
-        """Make row j from the part of a load that is new; return its other components and the length of that part."""
-        h = np.zeros(j)
-        for _ in range(2):
-            part = X[:j] @ y
-            y = y - part @ Y[:j]
-            if locked is not None:
-                y -= (locked[0] @ y) @ locked[1]
-            h += part
-        x = solve(y)
-        y -= reactions @ x[rigid]  # what the supports take would grow unseen from step to step
-        x[rigid] = 0
-        length = float(np.sqrt(max(x @ y, 0.0)))
-        np.divide(x, length or 1.0, X[j])
-        np.divide(y, length or 1.0, Y[j])
-        return h, length
-
-    if not extend(start, 0)[1]:
-        return np.zeros(0), X[:0]
-    j = 0
+    if not basis.extend(start, 0)[1]:
+        return np.zeros(0), basis.X[:0]
     for products in range(10 * count + int(np.clip(_MOST_WORK / n, 200, 20_000))):
-        h, length = extend(G(X[j]), j + 1)
-        H[j, : j + 1] = H[: j + 1, j] = h
+        components, length = basis.extend(G(basis.X[j]), j + 1)
+        basis.H[j, : j + 1] = basis.H[: j + 1, j] = components
         j += 1
-        exhausted = length <= 1e-3 * RANGE * max(np.abs(H.diagonal()[:j]).max(), dominant)
-        if not (exhausted or j == size or (j >= count and j % (1 + count // 10 + min(products // 40, 9)) == 0)):
+        is_exhausted = length <= _EXHAUSTED * max(np.abs(basis.H.diagonal()[:j]).max(), dominant)
+        steps_between_looks = 1 + count // 10 + min(products // 40, 9)  # a look costs j³
+        if not (is_exhausted or j == size or (j >= count and j % steps_between_looks == 0)):
             continue
-        theta, mix = np.linalg.eigh(H[:j, :j])
-        theta, mix = theta[::-1], np.ascontiguousarray(mix.T[::-1])
+        theta, mix = basis.ritz(j)
         residual = length * np.abs(mix[:count, -1])
-        lost = np.abs(theta[:count]) + 20 * residual < RANGE * max(dominant, theta[0])
-        settled = ((residual <= tolerance * np.abs(theta[:count])) | (lost & (products > count + 10))).all()
-        if exhausted or settled or (products >= 4 and theta[0] + 20 * residual[0] < below):
-            return theta[:count], mix[:count] @ X[:j]
+        out_of_range = np.abs(theta[:count]) + _SAFETY * residual < RANGE * max(dominant, theta[0])
+        settled = (residual <= tolerance * np.abs(theta[:count])) | (out_of_range & (products > count + 10))
+        if is_exhausted or settled.all() or (products >= 4 and theta[0] + _SAFETY * residual[0] < below):
+            return theta[:count], mix[:count] @ basis.X[:j]
         if j == size:
-            keep = count + (size - count) // 3
-            for basis in (X, Y):
-                basis[:keep], basis[keep] = mix[:keep] @ basis[:j], basis[j]
-            H[:] = 0
-            H[range(keep), range(keep)] = theta[:keep]
-            j = keep
+            j = count + (size - count) // 3
+            basis.restart(theta, mix, j)
     raise BeamError("the eigenvalue search did not converge; ask for fewer modes, or give a coarser mesh")
 
 
 def _dense(solver: Solver, G: sparse.csr_array, E: sparse.csr_array, active: np.ndarray, locked: np.ndarray) -> Pairs:
-    """All eigenpairs, from the flexibility matrix on the unknowns that G touches."""
+    """All eigenpairs, from the flexibility Z = R·Rᵀ on the unknowns that G touches: θ are those of Rᵀ·G·R."""
     unit = np.zeros((G.shape[0], len(active)))
     unit[active, np.arange(len(active))] = 1.0
     Z = solver(unit)
@@ -93,16 +124,58 @@ def _dense(solver: Solver, G: sparse.csr_array, E: sparse.csr_array, active: np.
     size = np.sqrt(np.abs(small.diagonal()))
     size = np.where(size > 0, size, np.sqrt(np.abs(small).max(axis=1)))
     flexibility, vectors = np.linalg.eigh(size[:, None] * (Z[active] + Z[active].T) / 2 * size)
-    keep = flexibility > 1e-15 * max(flexibility[-1], 0)
+    keep = flexibility > _NO_FLEXIBILITY * max(flexibility[-1], 0)
     root = vectors[:, keep] * np.sqrt(flexibility[keep]) / size[:, None]
     theta, Y = np.linalg.eigh(root.T @ small @ root)
     theta, Y = theta[::-1], Y[:, ::-1]
-    positive = theta > 1e-14 * np.abs(theta).max(initial=0)
+    positive = theta > _NO_EIGENVALUE * np.abs(theta).max(initial=0)
     return theta[positive], (Z @ (small @ root @ Y[:, positive] / theta[positive])).T
 
 
+class _Search:
+    """Lanczos searches of one problem, beside the eigenvectors that are already known."""
+
+    def __init__(self, constraints: Constraints, solver: Solver, G: sparse.csr_array, times: Solve) -> None:
+        self.constraints, self.solver, self.times = constraints, solver, times
+        self.random, self.weight = np.random.default_rng(0), np.sqrt(np.abs(G.diagonal()))
+
+    def loads_of(self, X: np.ndarray) -> np.ndarray:
+        return np.array([self.times(x) for x in X]).reshape(X.shape)
+
+    def beside(self, known: np.ndarray, count: int, below: float = -np.inf) -> Pairs:
+        loads = self.loads_of(known)
+        locked = (known, loads / np.einsum("kn,kn->k", known, loads)[:, None]) if len(known) else None
+        start = self.weight * self.random.standard_normal(len(self.weight))
+        return lanczos(self.constraints, self.times, self.solver.quick, start, count, locked, below=below)
+
+    def completed(self, found: Pairs, known: np.ndarray, count: int, known_top: float) -> Pairs:
+        """One Krylov space holds one vector of a repeated eigenvalue. Search the rest until nothing there belongs."""
+        theta, X = found
+        while len(theta):
+            floor = max(theta[-1] * (1 + _REPEATED) if len(theta) == count else 0.0, RANGE * max(theta[0], known_top))
+            more, vector = self.beside(np.vstack([known, X]), 1, floor)
+            if not len(more) or more[0] <= floor:
+                break
+            theta, X = np.append(theta, more), np.vstack([X, vector])
+            order = np.argsort(-theta)[:count]
+            theta, X = theta[order], X[order]
+        return theta, X
+
+    def polished(self, found: Pairs, known: np.ndarray, E: sparse.csr_array) -> Pairs:
+        """A last corrected solve gives the forces full accuracy, and Rayleigh-Ritz the eigenvalues."""
+        theta, X = found
+        X = np.ascontiguousarray(self.solver(self.loads_of(X).T, guess=X.T * theta).T)
+        X -= (X @ (E @ known.T)) @ known
+        EX = E @ X.T
+        norms = np.sqrt(np.einsum("kn,nk->k", X, EX))
+        X, EX = X / norms[:, None], EX / norms
+        root = np.linalg.inv(np.linalg.cholesky(X @ EX))
+        theta, mix = np.linalg.eigh(root @ (X @ self.loads_of(X).T) @ root.T)
+        return theta[::-1], (mix.T @ root)[::-1] @ X
+
+
 def largest(
-    system: System,
+    constraints: Constraints,
     solver: Solver,
     G: sparse.csr_array,
     E: sparse.csr_array,
@@ -114,50 +187,16 @@ def largest(
 
     `times` is a more accurate product with G, if there is one.
     """
-    product = times or G.dot
-
-    def loads_of(X: np.ndarray) -> np.ndarray:
-        return np.array([product(x) for x in X]).reshape(X.shape)
-
-    active = np.flatnonzero(np.diff(G.indptr))
+    search, active = _Search(constraints, solver, G, times or G.dot), np.flatnonzero(np.diff(G.indptr))
     if not len(active) or count <= 0:
         return np.zeros(0), locked[:0]
-    known_top = float(np.einsum("kn,kn->k", locked, loads_of(locked)).max(initial=0))
+    known_top = float(np.einsum("kn,kn->k", locked, search.loads_of(locked)).max(initial=0))
 
     def resolved(theta: np.ndarray, X: np.ndarray) -> Pairs:
-        keep = theta > RANGE * theta.max(initial=known_top)
+        keep = np.flatnonzero(theta > RANGE * theta.max(initial=known_top))[:count]
         return theta[keep], X[keep]
 
-    if len(active) <= max(_DENSE, 3 * count) and len(active) * G.shape[0] <= 2e7:
-        theta, X = resolved(*_dense(solver, G, E, active, locked))
-        return theta[:count], X[:count]
-    random = np.random.default_rng(0)
-    weight = np.sqrt(np.abs(G.diagonal()))
-
-    def search(count: int, locked: np.ndarray, below: float = -np.inf) -> Pairs:
-        loads = loads_of(locked)
-        known = (locked, loads / np.einsum("kn,kn->k", locked, loads)[:, None]) if len(locked) else None
-        start = weight * random.standard_normal(len(weight))
-        return lanczos(system, product, solver.quick, start, count, known, below=below)
-
-    theta, X = resolved(*search(count, locked))
-    # One Krylov space holds one vector of a repeated eigenvalue. Search what is left until nothing there belongs.
-    while len(theta):
-        floor = max(theta[-1] * (1 + 1e-9) if len(theta) == count else 0.0, RANGE * max(theta[0], known_top))
-        more, vector = search(1, np.vstack([locked, X]), floor)
-        if not len(more) or more[0] <= floor:
-            break
-        theta, X = np.append(theta, more), np.vstack([X, vector])
-        order = np.argsort(-theta)[:count]
-        theta, X = theta[order], X[order]
-    if not len(X):
-        return np.zeros(0), X
-    # A last corrected solve gives the forces full accuracy, and Rayleigh-Ritz the eigenvalues.
-    X = np.ascontiguousarray(solver(loads_of(X).T, guess=X.T * theta).T)
-    X -= (X @ (E @ locked.T)) @ locked
-    EX = E @ X.T
-    norms = np.sqrt(np.einsum("kn,nk->k", X, EX))
-    X, EX = X / norms[:, None], EX / norms
-    root = np.linalg.inv(np.linalg.cholesky(X @ EX))
-    theta, Y = np.linalg.eigh(root @ (X @ loads_of(X).T) @ root.T)
-    return theta[::-1], (Y.T @ root)[::-1] @ X
+    if len(active) <= max(_DENSE, 3 * count) and len(active) * G.shape[0] <= _DENSE_VALUES:
+        return resolved(*_dense(solver, G, E, active, locked))
+    found = search.completed(resolved(*search.beside(locked, count)), locked, count, known_top)
+    return search.polished(found, locked, E) if len(found[0]) else found

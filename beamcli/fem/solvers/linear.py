@@ -15,9 +15,13 @@ from beamcli.fem.elements.dofs import Block, joined
 Solve = Callable[[np.ndarray], np.ndarray]
 
 _SINGULAR = "the equations are singular: the structure has no stiffness or mass against some motion"
-_SHORT = 16_384
-_STEPPED_UNKNOWNS = 20_000
+_SHORT = 16_384  # entries handled at a time, which fit the cache
+_STEPPED_UNKNOWNS = 20_000  # up to here, rearranging the factors for time steps pays
+_DEEPEST_BAND, _FASTEST_BAND = 100, 16  # BLAS solves a triangular band fastest from this width on
 _DIRECT_MEMBERS = 30  # up to here the mixed matrix of any frame factorises quickly
+_PIVOT_THRESHOLD = 1e-6  # SuperLU leaves the diagonal only for a pivot smaller than this share of its column
+_CORRECTED, _MOST_CORRECTIONS = 1e-11, 8  # the change at which a condensation counts as converged, and its tries
+_EMPTY_ROW = 1e-100  # keeps a row without entries from dividing by zero; SuperLU then calls it singular
 
 
 def accumulator(matrix: sparse.csr_array) -> Callable[[np.ndarray, np.ndarray], object]:
@@ -75,6 +79,7 @@ class Banded(Solver):
         self.blocks: list[Block] = [block for block in blocks if len(block[0])] if n > _SHORT else [joined(blocks)]
         self.width = w = max(int(np.abs(rows - columns).max()) for rows, columns, _ in self.blocks)
         lu = np.zeros((n, 3 * w + 1), np.result_type(float, self.blocks[-1][2]))
+        # LAPACK keeps entry (i, j) at [2w + i - j, j], with w more rows for the fill that pivoting makes.
         for rows, columns, values in self._pieces():
             np.add.at(lu.reshape(-1), columns * np.int64(3 * w) + (rows + 2 * w), values * scale[rows])
         gbtrf, self.gbtrs = get_lapack_funcs(("gbtrf", "gbtrs"), (lu,))
@@ -111,7 +116,11 @@ class Banded(Solver):
         return out
 
     def for_steps(self) -> tuple[sparse.csr_array, Solve]:
-        """With the row exchanges made once and for all, two triangular solves take half the time of gbtrs."""
+        """With the row exchanges made once and for all, two triangular solves take half the time of gbtrs.
+
+        gbtrf leaves each multiplier in the row where it was made. Following the later exchanges gives the row `i` that
+        it has in a true lower triangle.
+        """
         n, w = len(self.scale), self.width
         if n > _STEPPED_UNKNOWNS:
             return super().for_steps()
@@ -122,15 +131,16 @@ class Banded(Solver):
         j, k = np.nonzero(self.lu[2 * w + 1 :].T)
         i = np.argsort(order)[np.array(below)[j, k]]
         depth = int((i - j).max(initial=0))
-        if depth > 100:
+        if depth > _DEEPEST_BAND:
             return super().for_steps()
-        # With the pivots taken out both factors have unit diagonals. BLAS is fastest from a band of 16 on.
-        pivots, depth, height = self.lu[2 * w], max(depth, 16), max(2 * w, 16)
+        # With the pivots taken out both factors have unit diagonals.
+        pivots, depth, height = self.lu[2 * w], max(depth, _FASTEST_BAND), max(2 * w, _FASTEST_BAND)
         L, U = np.zeros((depth + 1, n), order="F"), np.zeros((height + 1, n), order="F")
         L[i - j, j] = self.lu[2 * w + 1 + k, j] * pivots[j] / pivots[i]
         for offset in range(min(2 * w + 1, n)):
             U[height - offset, offset:] = self.lu[2 * w - offset, offset:] / pivots[: n - offset]
         exchange = sparse.csr_array((self.scale[order[:n]] / pivots, order[:n], np.arange(n + 1)), shape=(n, n))
+        # Keywords would cost a microsecond a step. These are incx, offx, lower, trans, unit diagonal, in place.
         return exchange, lambda b: dtbsv(height, U, dtbsv(depth, L, b, 1, 0, 1, 0, 1, 1), 1, 0, 0, 0, 1, 1)
 
 
@@ -165,7 +175,8 @@ def direct(matrix: sparse.csr_array, scale: np.ndarray) -> Solver:
 def condensed(matrix: sparse.csr_array, scale: np.ndarray, stiffness: sparse.csr_array) -> Solver | None:
     """Eliminates the force rows on which `stiffness` ≈ F⁻¹ is given, and corrects against the mixed matrix.
 
-    None if the corrections do not die out quickly, which is how an ill-conditioned K shows itself.
+    With K = S + BᵀF⁻¹B, one pass is u = K⁻¹(f + BᵀF⁻¹d) and s = F⁻¹(B u - d). Returns None if the corrections do not
+    die out quickly on a random load, which is how an ill-conditioned K shows itself.
     """
     gone = stiffness.diagonal() != 0
     kept, gone = np.flatnonzero(~gone), np.flatnonzero(gone)
@@ -176,9 +187,11 @@ def condensed(matrix: sparse.csr_array, scale: np.ndarray, stiffness: sparse.csr
     diagonal = K.diagonal().real
     unit = np.where(diagonal > 0, np.abs(diagonal) + (diagonal <= 0), np.inf) ** -0.5
     coupling = (abs(K) @ sparse.diags_array(unit)).max(axis=1).toarray().ravel()
-    unit = np.where(diagonal > 0, unit, 1 / np.maximum(coupling, np.sqrt(np.abs(diagonal)) + 1e-100))
+    unit = np.where(diagonal > 0, unit, 1 / np.maximum(coupling, np.sqrt(np.abs(diagonal)) + _EMPTY_ROW))
     try:
-        solve = _superlu(K, unit, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=1e-6, options={"SymmetricMode": True})
+        solve = _superlu(
+            K, unit, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=_PIVOT_THRESHOLD, options={"SymmetricMode": True}
+        )
     except NoAnswerError:
         return None
 
@@ -190,10 +203,10 @@ def condensed(matrix: sparse.csr_array, scale: np.ndarray, stiffness: sparse.csr
 
     b = np.random.default_rng(0).standard_normal(len(scale)) / scale
     x = approximate(b)
-    for corrections in range(8):
+    for corrections in range(_MOST_CORRECTIONS):
         change = approximate(b - matrix @ x)
         x += change
-        if all(np.abs(change[i] / scale[i]).max() <= 1e-11 * np.abs(x[i] / scale[i]).max() for i in (kept, gone)):
+        if all(np.abs(change[i] / scale[i]).max() <= _CORRECTED * np.abs(x[i] / scale[i]).max() for i in (kept, gone)):
             return Sparse(matrix, scale, approximate, corrections)
     return None
 

@@ -12,7 +12,9 @@ from beamcli.fem.elements.dofs import Dofs
 from beamcli.fem.solvers import linear
 
 _SLACK = 1e-9  # a restraint that a unit motion strains by less than this does not hold it
-_DENSE = 900
+_SHIFT = 1e-3 * _SLACK  # makes the matrix of the restraints regular, and stays well below that
+_STANDS_STILL = 1e-7  # of the largest motion
+_DENSE = 900  # freedoms, up to which a singular value decomposition is quick
 _MOST_MOTIONS = 200
 
 
@@ -39,6 +41,11 @@ def _neighbours(nodes: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.n
 
 
 class _Bodies:
+    """The rigid bodies. A run is a row of elements without a hinge; runs that pass moments to one node are one body.
+
+    A body's freedoms are the two translations of its `origin`, and its rotation times its `size`.
+    """
+
     def __init__(self, dofs: Dofs) -> None:
         mesh = dofs.mesh
         self.dofs, self.mesh, self.model = dofs, mesh, mesh.model
@@ -100,7 +107,7 @@ class _Bodies:
         """The mixed vector for the bodies' freedoms (3, bodies)."""
         dofs, x = self.dofs, np.zeros(self.dofs.count)
         nodes, spin = np.arange(self.mesh.node_count), freedoms[2] / self.size
-        for axis in range(1 - self.model.axial, 2):
+        for axis in self.model.moving_axes:
             x[dofs.node[axis]] = (self.moves(self.of_node, nodes, np.eye(3)[axis]) * freedoms[:, self.of_node]).sum(0)
         x[dofs.node[2, self.turning >= 0]] = spin[self.turning[self.turning >= 0]]
         x[dofs.rotation] = spin[self.of_element]
@@ -110,9 +117,10 @@ class _Bodies:
 def _sparse_null_space(C: sparse.csr_array) -> np.ndarray:
     """By inverse iteration on the augmented matrix, which does not square the condition as CᵀC would."""
     m, n = C.shape
-    tiny = 1e-3 * _SLACK
-    augmented = sparse.block_array([[tiny * sparse.eye_array(n), C.T], [C, -tiny * sparse.eye_array(m)]], format="csr")
-    inverse = sparse.diags_array(np.concatenate([np.zeros(n), np.full(m, 1 / tiny)]), format="csr")
+    augmented = sparse.block_array(
+        [[_SHIFT * sparse.eye_array(n), C.T], [C, -_SHIFT * sparse.eye_array(m)]], format="csr"
+    )
+    inverse = sparse.diags_array(np.concatenate([np.zeros(n), np.full(m, 1 / _SHIFT)]), format="csr")
     # A well-braced structure shows itself in the cheap normal equations.
     solver = linear.condensed(augmented, np.ones(n + m), inverse) or linear.direct(augmented, np.ones(n + m))
     random, width = np.random.default_rng(0), 2
@@ -126,11 +134,26 @@ def _sparse_null_space(C: sparse.csr_array) -> np.ndarray:
         width *= 4
 
 
+def _is_plainly_held(dofs: Dofs) -> bool:
+    """Whether this is one unhinged member on level supports that hold it, which spares most beams the search."""
+    model = dofs.mesh.model
+    if not model.layout.on_x_axis or dofs.released.any():
+        return False
+    along_x, across, turning = (
+        {restraint.node for restraint in dofs.restraints if restraint.along[axis] == 1} for axis in range(3)
+    )
+    places = dofs.mesh.node_keys[list(across)].imag
+    is_held_across = len(across) > 0 and (len(turning) > 0 or np.ptp(places) > _STANDS_STILL * model.size)
+    return bool(is_held_across and (along_x or not model.axial))
+
+
 def rigid_motions(dofs: Dofs) -> np.ndarray:
     """A basis (k, n) of the motions that strain no element, spring or foundation."""
+    if _is_plainly_held(dofs):
+        return np.zeros((0, dofs.count))
     bodies = _Bodies(dofs)
     rows, body, values = bodies.restraints()
-    skip = 1 - bodies.model.axial
+    skip = bodies.model.moving_axes[0]  # a beam that does not move along x lacks the first freedom
     m, n = int(rows.max(initial=0)) + 1, (3 - skip) * bodies.count
     columns = np.arange(3 - skip)[:, None] * bodies.count + body
     if n <= _DENSE:
@@ -149,14 +172,16 @@ def describe(dofs: Dofs, motions: np.ndarray) -> str:
     """What can move, in words."""
     mesh, model = dofs.mesh, dofs.mesh.model
     ux, uy = (np.abs(motions[:, dofs.node[axis]]).max(axis=0) * (dofs.node[axis] >= 0) for axis in (0, 1))
-    small = 1e-7 * max(ux.max(), uy.max())
-    if model.is_frame:
+    small = _STANDS_STILL * max(ux.max(), uy.max())
+    if model.node_names:
         moving = np.hypot(ux, uy) > small
         if names := [name for name, moves in zip(model.node_names, moving) if moves]:
-            return f"node{'s' * (len(names) > 1)} {words.listing(names)} can move without deforming any member"
+            return (
+                f"{'nodes' if len(names) > 1 else 'node'} {words.listing(names)} can move without deforming any member"
+            )
         members = np.unique(mesh.member[moving[mesh.nodes].any(axis=0)])
         return f"member {words.listing(model.member_names[i] for i in members)} can fold at its hinges"
-    found = ["the beam can slide along x, where it is loaded and no support holds it"] * bool(ux.max() > small)
+    found = ["the beam can slide along x, where it is loaded and no support holds it"] if ux.max() > small else []
     edges = np.flatnonzero(np.diff((uy > small)[mesh.nodes].any(axis=0), prepend=False, append=False))
     x = np.append(mesh.start, model.lengths)[edges]
     if spans := [f"x = {a:g} to {b:g}" for a, b in zip(x[::2], x[1::2])]:

@@ -1,0 +1,22 @@
+"""The analyses. Each is one module with `analyse(model, progress)` and one view, imported when it is first used."""
+
+from typing import NamedTuple
+
+
+class Registered(NamedTuple):
+    module: str  # under beamcli.analysis
+    view: str  # under beamcli.output.views, as MODULE.CLASS
+
+
+REGISTERED = {
+    "static": Registered("statics.static", "static.StaticView"),
+    "modal": Registered("dynamics.modal", "modal.ModalView"),
+    "newmark": Registered("dynamics.newmark", "newmark.NewmarkView"),
+    "buckling": Registered("stability.buckling", "buckling.BucklingView"),
+    "harmonic": Registered("dynamics.harmonic", "harmonic.HarmonicView"),
+    "influence": Registered("statics.influence", "influence.InfluenceView"),
+    "check": Registered("check", "check.CheckView"),
+}
+
+ANALYSES = tuple(name for name in REGISTERED if name != "check")
+"""Those that a case may name."""
