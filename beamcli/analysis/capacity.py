@@ -30,7 +30,7 @@ def _unknowns_per_element(model: Model) -> int:
 def _for_features(model: Model) -> int:
     features = [
         (model.axial, 600),
-        (model.is_frame, 3000),
+        (not model.layout.on_x_axis, 3000),
         (model.file.mesh.element == "quartic", 1000),
         (model.has["shear"], 1400),
         (model.has["foundation"], 2500),
@@ -54,13 +54,21 @@ def _for_what_is_kept(model: Model, analysis: str, modes: int) -> int:
 
 
 def refuse_if_too_large(model: Model, analysis: str) -> None:
+    """A chosen mesh is not known yet, and has limits of its own."""
     count, source = (model.file.mesh.elements or 0) * len(model.lengths), model.case.source
+    if not count:
+        return
+    model = model if analysis in ("modal", "influence") else model.under_loads()
     modes = 0 if analysis in ("static", "influence", "check") else model.file.analysis.modes or 5
     unknowns = count * _unknowns_per_element(model)
     if min(modes, unknowns // 2) * unknowns > limits.MODE_VALUES:
         message = f"{modes} modes of {unknowns:,} unknowns are past the limit of {limits.MODE_VALUES:,} values"
         raise source.error(("analysis", "modes"), message)
     weight = _WEIGHT_OF_FEATURES.get(analysis, 1.0)
-    used = _ON_A_PLAIN_BEAM[analysis] + weight * _for_features(model) + _for_what_is_kept(model, analysis, modes)
-    if short := memory.shortage(count * used, count * weight * _RESERVED_BY_SUPERLU * model.is_frame):
+    used = (
+        _ON_A_PLAIN_BEAM.get(analysis, _ON_A_PLAIN_BEAM["buckling"])
+        + weight * _for_features(model)
+        + _for_what_is_kept(model, analysis, modes)
+    )
+    if short := memory.shortage(count * used, 0 if model.layout.on_x_axis else count * weight * _RESERVED_BY_SUPERLU):
         raise source.error(("mesh", "elements"), f"{count:,} elements need {short}; give fewer, or leave them out")

@@ -1,5 +1,6 @@
 """Which loads act, and with what factors."""
 
+from beamcli.analysis.notes import Warnings
 from beamcli.case.keys import loads
 from beamcli.case.keys.structure import Support
 from beamcli.fem.elements.loading import Action, actions
@@ -31,38 +32,38 @@ def roaming(model: Model, acting: dict[Action, float]) -> list[Action]:
     return [action for action, factor in acting.items() if factor and is_roaming(entry_of(model, action))]
 
 
-def warn_of_idle_combination(model: Model, analysis: str) -> None:
+def warn_of_idle_combination(model: Model, warn: Warnings, analysis: str) -> None:
     if model.file.analysis.combination is not None:
-        model.warn(("analysis", "combination"), f"has no effect on the {analysis} analysis without `second_order`")
+        warn(("analysis", "combination"), f"has no effect on the {analysis} analysis without `second_order`")
 
 
 def constant(model: Model, acting: dict[Action, float]) -> dict[Action, float]:
     return {action: factor for action, factor in acting.items() if factor and is_constant(entry_of(model, action))}
 
 
-def acting(model: Model, analysis: str) -> dict[Action, float]:
+def acting(model: Model, warn: Warnings, analysis: str) -> dict[Action, float]:
     """The one set of loads of an analysis that has no combinations or envelope of its own."""
     chosen = model.file.analysis.combination
     if model.file.combinations and chosen is None:
         message = f"the {analysis} analysis takes all loads at factor 1; name one with `analysis.combination`"
-        model.warn(("combinations",), message)
+        warn(("combinations",), message)
     for action, entry in actions(model.file):
         if getattr(entry, "pattern", False):
-            model.warn((*action, "pattern"), f"the {analysis} analysis loads every span")
+            warn((*action, "pattern"), f"the {analysis} analysis loads every span")
     return factors(model, chosen)
 
 
-def warn_left_out(model: Model, analysis: str, keeps_moving: bool = False) -> None:
+def warn_left_out(model: Model, warn: Warnings, analysis: str, keeps_moving: bool = False) -> None:
     for action, entry in actions(model.file):
         if entry.time is not None:
-            model.warn(action, f"has a 'time', so the {analysis} analysis leaves it out")
+            warn(action, f"has a 'time', so the {analysis} analysis leaves it out")
         elif isinstance(entry, loads.GroundLoad):
-            model.warn(action, f"is a ground acceleration, so the {analysis} analysis leaves it out")
+            warn(action, f"is a ground acceleration, so the {analysis} analysis leaves it out")
         elif isinstance(entry, loads.MovingLoad) and not keeps_moving:
-            model.warn(action, f"is a moving load, so the {analysis} analysis leaves it out")
+            warn(action, f"is a moving load, so the {analysis} analysis leaves it out")
 
 
-def steady(model: Model, analysis: str) -> dict[Action, float]:
+def steady(model: Model, warn: Warnings, analysis: str) -> dict[Action, float]:
     """The constant loads of such an analysis, with a warning for each of the others."""
-    warn_left_out(model, analysis)
-    return constant(model, acting(model, analysis))
+    warn_left_out(model, warn, analysis)
+    return constant(model, acting(model, warn, analysis))

@@ -6,9 +6,11 @@ from typing import TypeVar
 
 import numpy as np
 
+from beamcli.analysis.notes import Warnings
+from beamcli.fem.elements.curves import Part, or_zero
 from beamcli.fem.elements.finite_difference import FINEST_USEFUL
-from beamcli.fem.elements.force_based import ZERO, Elements, Forces, SpanLoad
-from beamcli.fem.geometry.mesh import Mesh, parts
+from beamcli.fem.elements.force_based import Elements
+from beamcli.fem.geometry.mesh import WHOLE_COUNT, Mesh, parts
 from beamcli.fem.geometry.model import Model
 from beamcli.fem.geometry.places import Places
 from beamcli.fem.system import elements_of
@@ -16,6 +18,10 @@ from beamcli.fem.system import elements_of
 T = TypeVar("T")
 
 MOST_ELEMENTS = 400_000
+_OVERSHOOT, _MARGIN = 1.2, 1.02  # on a density from an observed error and from a bound, so that one more mesh is enough
+_MOST_GROWTH, _MOST_GROWTH_BY_BOUND = 30.0, 40  # in one refinement; a very coarse mesh overrates what it needs
+_MOST_ATTEMPTS = 20
+_COARSE, _USELESS = 3e-3, 0.3  # bounds from which a given mesh draws a warning, and at which they mean nothing
 _FINEST_INTERPOLATION = 5e-3  # each of hundreds of frequencies is solved on that mesh
 
 
@@ -35,25 +41,31 @@ def order(elements: Elements, vibrating: bool) -> int:
     return 6 if elements.dofs.bend.stop > 4 else 4
 
 
-_CONSTANT = {2: 4.0, 4: 200.0, 6: 1e4}  # the relative error is below (kh)^order / constant
+_CONSTANT = {2: 4.0, 4: 200.0, 6: 1e4}
+"""The relative error is below (kh)^order / constant. Each is a few times under that of a travelling wave on an endless
+mesh (12, 720, 604,800), to allow for supports and for the results between the nodes."""
 
 
-def _waves(elements: Elements, omega: float, N: np.ndarray) -> list[tuple[np.ndarray, int]]:
-    """The largest wavenumber in each element, of bending and of stretching, each with its order."""
+def _waves(elements: Elements, omega: float, N: Part) -> list[tuple[np.ndarray, int]]:
+    """The largest wavenumber k in each element, of bending and of stretching, each with its order.
+
+    In bending k² is the greater root of EI·k⁴ = |N|·k² + ρA·ω² + soil, plus the terms of shear and rotary inertia.
+    Along the axis k² = ρA·ω²/EA.
+    """
     mesh, p = elements.mesh, elements.mesh.properties
     inertia = p["mass"] * omega**2
-    bedding, half = inertia + p["foundation"], np.abs(N) * p["bending"] / 2
+    bedding, half = inertia + p["foundation"], np.abs(or_zero(N)) * p["bending"] / 2
     bending = half + np.sqrt(half**2 + bedding * p["bending"]) + bedding * p["shear"]
     bending = (bending + p["rotary"] * omega**2 * p["bending"]) * elements.bends
     power = order(elements, omega > 0)
     waves = [(bending, power)]
-    if mesh.model.is_frame and omega:
+    if mesh.model.has_axial_inertia and omega:
         waves.append((inertia * p["axial"], min(power, 4) if len(elements.dofs.bubbles) else 2))
     each = np.ones(mesh.cells)
     return [(np.sqrt(mesh.over_elements(k2.max(axis=0) * each, np.maximum)), power) for k2, power in waves]
 
 
-def density(elements: Elements, tolerance: float, omega: float = 0.0, N: np.ndarray = ZERO) -> np.ndarray:
+def density(elements: Elements, tolerance: float, omega: float = 0.0, N: Part = None) -> np.ndarray:
     """The elements per length that each element's neighbourhood needs, up to a frequency and under axial forces."""
     waves = _waves(elements, omega, N)
     return np.max([k / (_CONSTANT[power] * tolerance) ** (1 / power) for k, power in waves], axis=0)
@@ -65,67 +77,60 @@ def density_for_interpolation(elements: Elements, tolerance: float, omega: float
     As in statics, that must meet the square root of the tolerance.
     """
     model = elements.mesh.model
-    spans = max(len(model.lengths), len(model.file.supports) - 1)
-    k = np.maximum(_waves(elements, omega, ZERO)[0][0], np.pi * spans / model.lengths.sum())
+    spans = model.layout.typical_spans
+    k = np.maximum(_waves(elements, omega, None)[0][0], np.pi * spans / model.lengths.sum())
     return k / 2 / max(tolerance**0.5, _FINEST_INTERPOLATION)
 
 
-def error_bound(elements: Elements, omega: float = 0.0, N: np.ndarray = ZERO) -> float:
+def error_bound(elements: Elements, omega: float = 0.0, N: Part = None) -> float:
     """What `density` would promise for this mesh."""
     waves = _waves(elements, omega, N)
     return max(float((k * elements.mesh.h).max()) ** power / _CONSTANT[power] for k, power in waves)
 
 
-def missed_energy(elements: Elements, load: SpanLoad) -> float:
-    """Twice the energy of the response to a load that the shape functions cannot hold.
-
-    They are exact solutions, so this is the response of the clamped elements less their bubbles. Against a mode's own
-    energy it is the relative error of the eigenvalue.
-    """
-    forces = elements.clamp(load)
-    for bubble in elements.bubbles:
-        amplitude = elements.mesh.spread(elements.energy(forces, bubble))
-        forces = Forces(*(a - amplitude * b for a, b in zip(forces, bubble)))
-    return float(elements.energy(forces, forces).sum())
-
-
 def finer(elements: Elements, error: float | np.ndarray, tolerance: float, power: int) -> np.ndarray:
     """The density that brings an error of this order within the tolerance; none if it already is."""
-    return (error > tolerance) * np.minimum(1.2 * (error / tolerance) ** (1 / power), 30.0) / elements.mesh.h
+    return (
+        (error > tolerance)
+        * np.minimum(_OVERSHOOT * (error / tolerance) ** (1 / power), _MOST_GROWTH)
+        / elements.mesh.h
+    )
 
 
-def rounding(mesh: Mesh, geometric: bool) -> float:
-    """The relative error that rounding leaves in an eigenvalue."""
-    n = mesh.count / len(mesh.model.lengths)
-    return float(1e-14 + 2e-16 * n + geometric * (1e-16 * n * n) ** 2)
-
-
-def warn_if_coarse(elements: Elements, cause: str, omega: float = 0.0, N: np.ndarray = ZERO) -> None:
+def warn_if_coarse(elements: Elements, warn: Warnings, cause: str, omega: float = 0.0, N: Part = None) -> None:
     model = elements.mesh.model
-    if model.file.mesh.elements and not elements.mesh.is_grid and (bound := error_bound(elements, omega, N)) > 3e-3:
-        size = f"up to about {bound:.0e}" if bound < 0.3 else "large"
-        model.warn(("mesh", "elements"), f"is coarse for {cause}: the relative error may be {size}; leave it out")
+    if model.file.mesh.elements and not elements.mesh.is_grid and (bound := error_bound(elements, omega, N)) > _COARSE:
+        size = f"up to about {bound:.0e}" if bound < _USELESS else "large"
+        warn(("mesh", "elements"), f"is coarse for {cause}: the relative error may be {size}; leave it out")
+
+
+def _wanted(mesh: Mesh, needed: np.ndarray) -> np.ndarray:
+    """The elements on each of the model's parts, unrounded, that give the density `needed` around each element."""
+    _, member, start, end = parts(mesh.model)
+    cell = mesh.locate(Places(member, start, np.zeros(len(member), bool)))[0]
+    return np.maximum.reduceat(needed, mesh.element[cell]) * (end - start)
 
 
 def divisions_for(mesh: Mesh, needed: np.ndarray) -> np.ndarray:
-    """The elements on each of the model's parts that give the density `needed` around each element of a mesh."""
-    _, member, start, end = parts(mesh.model)
-    cell = mesh.locate(Places(member, start, np.zeros(len(member), bool)))[0]
-    wanted = np.maximum.reduceat(needed, mesh.element[cell]) * (end - start)
-    return np.maximum(np.ceil(np.round(wanted, 6)), 1).astype(int)
+    return np.maximum(np.ceil(_wanted(mesh, needed) - WHOLE_COUNT), 1).astype(int)
 
 
-def refined(model: Model, solve: Callable[[Elements], tuple[T, np.ndarray | None]], at_least: int = 0) -> T:
+def _given_mesh(model: Model, warn: Warnings) -> Mesh:
+    mesh = Mesh(model)
+    if mesh.is_grid and mesh.count > FINEST_USEFUL:
+        message = f"past {FINEST_USEFUL:,} intervals rounding begins to rival the error of finite differences"
+        warn(("mesh", "elements"), f"{message}, so a finer grid gains little or nothing")
+    return mesh
+
+
+def refined(model: Model, warn: Warnings, solve: Callable[[Elements], tuple[T, Part]], at_least: int = 0) -> T:
     """The answer on the case's mesh, or else on a mesh refined to the density that `solve` asks for.
 
-    With `at_least`, the first mesh has about that many elements.
+    `solve` returns its answer, and the elements per length that it needs around each element, or None if any mesh will
+    do. With `at_least`, the first mesh has about that many elements.
     """
     if model.file.mesh.elements:
-        mesh = Mesh(model)
-        if mesh.is_grid and mesh.count > FINEST_USEFUL:
-            message = f"past {FINEST_USEFUL:,} intervals rounding begins to rival the error of finite differences"
-            model.warn(("mesh", "elements"), f"{message}, so a finer grid gains little or nothing")
-        return solve(elements_of(mesh))[0]
+        return solve(elements_of(_given_mesh(model, warn)))[0]
     _, member, start, end = parts(model)
     divisions = np.maximum(np.ceil(at_least * (end - start) / model.lengths.sum()), 1).astype(int)
     most = FINEST_USEFUL if model.file.mesh.element == "finite-difference" else MOST_ELEMENTS
@@ -136,15 +141,13 @@ def refined(model: Model, solve: Callable[[Elements], tuple[T, np.ndarray | None
             answer, needed = solve(elements_of(mesh))
             if needed is None or (needed * mesh.h <= 1).all():
                 return answer
-            if mesh.count > 0.9 * most or attempt > 20:
+            if mesh.count > 0.9 * most or attempt > _MOST_ATTEMPTS:
                 break
         except TooCoarse as request:
             needed = request.needed
-        cell = mesh.locate(Places(member, start, np.zeros(len(member), bool)))[0]
-        wanted = 1.02 * np.maximum.reduceat(needed, mesh.element[cell]) * (end - start)
-        wanted = np.minimum(wanted, 40 * divisions)  # a very coarse mesh overrates the frequencies
-        if mesh.is_grid:
+        wanted = np.minimum(_MARGIN * _wanted(mesh, needed), _MOST_GROWTH_BY_BOUND * divisions)
+        if mesh.is_grid:  # one spacing serves all parts
             wanted = (end - start) * max((wanted / (end - start)).max(), mesh.count / model.size)
         divisions = np.maximum(divisions, np.ceil(wanted * min(1, most / wanted.sum())).astype(int))
-    model.warn(("mesh",), f"the tolerance is not met with {mesh.count:,} elements, where the refinement stops")
+    warn(("mesh",), f"the tolerance is not met with {mesh.count:,} elements, where the refinement stops")
     return answer

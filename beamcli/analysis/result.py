@@ -19,10 +19,7 @@ class Result:
     analysis: ClassVar[str]
     model: Model
     elements: int
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(self.model.warnings)
+    warnings: tuple[str, ...]
 
 
 def probe_quantities(model: Model, names: tuple[str, ...]) -> dict[str, tuple[str, ...]]:
@@ -30,5 +27,6 @@ def probe_quantities(model: Model, names: tuple[str, ...]) -> dict[str, tuple[st
     found = {}
     for (name, probe), member, x in zip(model.file.probes.items(), *model.probes[:2]):
         turns = not model.hinged_ends[member, int(x > 0)]
-        found[name] = names if probe.node is None else tuple(n for n in names if n in ("ux", "uy", "rz" * turns))
+        of_a_node = ("ux", "uy", "rz") if turns else ("ux", "uy")
+        found[name] = names if probe.node is None else tuple(n for n in names if n in of_a_node)
     return found

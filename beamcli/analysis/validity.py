@@ -1,7 +1,9 @@
 """Warnings for results that the chosen theory does not describe well."""
 
 import numpy as np
+from scipy import sparse
 
+from beamcli.analysis.notes import Warnings
 from beamcli.case import profiles
 from beamcli.case.properties import Stretch
 from beamcli.case.text import words
@@ -10,10 +12,28 @@ from beamcli.fem.geometry.model import Model
 from beamcli.fem.recovery.fields import Fields
 from beamcli.fem.system import System
 
-_SHEAR_SHARE = 0.05
+_SHEAR_SHARE = 0.05  # of the deflection, from which leaving out shear draws a warning
 _NOTABLE_PULL = 0.1  # of the greatest pressure; the ripples far from a load on a long beam stay below it
 _LOST_TO_ROUNDING = 1e-6  # the default tolerance of the mesh
 _STEEP = 0.15  # radians; linear theory overstates a cantilever's deflection by about 0.5% here, and ever faster
+
+
+def checked(model: Model, warn: Warnings, loaded: bool = True) -> Model:
+    """The model under its loads, if they act. A beam needs EA only where it decides how supports share a push."""
+    model = model.under_loads() if loaded else model
+    if not model.axial or model.has_axial_inertia:
+        return model
+    stretches, holders = model.case.stretches, model.holders_along_x
+    if any("top" in stretch.values and "A" not in stretch.values for stretch in stretches):
+        warn(("beam",), "carries an axial force, so its stresses are left out where 'A' is not given")
+    known = ["EA" in stretch.values for stretch in stretches]
+    if all(known) or sum("ux" in support.held or support.kx > 0 for support in holders) < 2:
+        return model
+    if any(known) or model.is_strained_along_x or any("ux" not in support.held for support in holders):
+        message = "several supports act along x, so the axial force depends on EA: give EA, or E with A"
+        raise model.case.source.error(("beam",), message)
+    warn(("beam",), "has no EA, so supports share the loads along x as if EA were uniform")
+    return model
 
 
 def _shear_flexibility(stretch: Stretch) -> float:
@@ -29,7 +49,7 @@ def could_be_deep(model: Model) -> bool:
     return not model.has["shear"] and any("top" in stretch.values for stretch in model.case.stretches)
 
 
-def warn_if_deep(fields: Fields, energy: float) -> None:
+def warn_if_deep(fields: Fields, energy: float, warn: Warnings) -> None:
     """Compare the shear energy that Euler-Bernoulli theory leaves out with the strain energy."""
     mesh, model = fields.mesh, fields.mesh.model
     if energy <= 0 or mesh.is_grid or not could_be_deep(model):
@@ -42,12 +62,12 @@ def warn_if_deep(fields: Fields, energy: float) -> None:
     share = float(mesh.weights @ fields["V"] ** 2 @ (per_cell * mesh.cell_length)) / 2 / energy
     if share > _SHEAR_SHARE:
         message = f"the members are so deep that shear would add about {share:.0%} to the deflections"
-        model.warn((), f"{message}; consider `theory: timoshenko`")
+        warn((), f"{message}; consider `theory: timoshenko`")
 
 
-def warn_if_steep(model: Model, rotation: float) -> None:
+def warn_if_steep(rotation: float, warn: Warnings) -> None:
     if rotation > _STEEP:
-        model.warn((), f"the deflections are too large for linear theory: the slope reaches {rotation:.3g} rad")
+        warn((), f"the deflections are too large for linear theory: the slope reaches {rotation:.3g} rad")
 
 
 def soil_pulls(model: Model, member: np.ndarray, least: np.ndarray, greatest: np.ndarray) -> bool:
@@ -56,17 +76,17 @@ def soil_pulls(model: Model, member: np.ndarray, least: np.ndarray, greatest: np
     return bool(least[..., lying].min(initial=0) < -_NOTABLE_PULL * greatest[..., lying].max(initial=0))
 
 
-def warn_of_pulling_soil(model: Model, combinations: list[str]) -> None:
+def warn_of_pulling_soil(combinations: list[str], warn: Warnings) -> None:
     where = f" under {words.listing(combinations, 6)}" if combinations else ""
-    model.warn((), f"the foundation pulls in places (negative soil pressure){where}; real soil would let go there")
+    warn((), f"the foundation pulls in places (negative soil pressure){where}; real soil would let go there")
 
 
-def warn_of_stiff_loops(system: System, shift: float = 0.0) -> None:
-    """For analyses that do not go through `solve_static`. A free structure needs a `shift` by its mass."""
-    if system.model.is_frame and stiff_parts.has_great_contrast(system):
-        share, members = stiff_parts.false_forces(system, system.factor(shift * system.M) if shift else system.solve)
+def warn_of_stiff_loops(system: System, warn: Warnings, regular: sparse.csr_array | None = None) -> None:
+    """For analyses that do not go through `solve_static`. A free structure needs a matrix that makes it `regular`."""
+    if stiff_parts.has_great_contrast(system):
+        share, members = stiff_parts.false_forces(system, system.solve if regular is None else system.factor(regular))
         if share > _LOST_TO_ROUNDING:
             names = words.listing((system.model.member_names[i] for i in members), 6)
             size = f"about {share:.0e} of the largest" if share < 0.1 else "as large as the true ones"
             message = f"{names} form a closed loop so stiff that rounding gives it false forces, {size}"
-            system.model.warn(("frame", "members"), f"{message}; 1e6 times the stiffness of the others is rigid enough")
+            warn(("frame", "members"), f"{message}; 1e6 times the stiffness of the others is rigid enough")

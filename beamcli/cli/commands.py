@@ -13,6 +13,7 @@ from beamcli import __version__
 from beamcli.case import limits
 from beamcli.case.text import words
 from beamcli.cli import console
+from beamcli.registry import ANALYSES
 
 app = typer.Typer(
     help="Static, modal, buckling and dynamic analysis of beams and plane frames from a YAML file.",
@@ -27,9 +28,7 @@ Count = Annotated[
 ]
 Analysis = Annotated[
     str | None,
-    typer.Option(
-        metavar="TYPE", help="static, modal, newmark, buckling, harmonic or influence, in place of the case's."
-    ),
+    typer.Option(metavar="TYPE", help=f"In place of the case's own, one of: {', '.join(ANALYSES)}."),
 ]
 
 
@@ -86,8 +85,6 @@ def _fail(message: str, status: int = 2) -> typer.Exit:
 
 
 def _analysis(word: str | None) -> str | None:
-    from beamcli.case.keys.settings import ANALYSES
-
     try:
         return word and words.choose(word, ANALYSES)
     except ValueError as error:

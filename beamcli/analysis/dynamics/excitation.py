@@ -11,17 +11,19 @@ from itertools import islice
 import numpy as np
 
 from beamcli.analysis import loadcases
+from beamcli.analysis.notes import Warnings
 from beamcli.analysis.statics.equilibrium import Equilibrium
+from beamcli.case import limits
 from beamcli.case.keys import loads
 from beamcli.case.keys.structure import Support
 from beamcli.case.records.files import Table
 from beamcli.case.values.formula import Formula
-from beamcli.fem.elements.force_based import ZERO, SpanLoad
+from beamcli.fem.elements.curves import SpanLoad
 from beamcli.fem.elements.loading import Action, Factors, Loader, Loading
 from beamcli.fem.geometry.model import Model
 from beamcli.fem.geometry.places import Places
+from beamcli.fem.mass import DynamicSystem
 from beamcli.fem.recovery.crossing import PointForces, Vehicle
-from beamcli.fem.system import System
 
 History = Callable[[np.ndarray], np.ndarray]
 
@@ -36,7 +38,7 @@ def history_of(model: Model, action: Action) -> History:
 
     def checked(t: np.ndarray) -> np.ndarray:
         values = time(t=t)
-        if (bad := ~(np.abs(values) < 1e60)).any():
+        if (bad := ~(np.abs(values) < limits.LARGEST)).any():
             raise model.case.source.error((*action, "time"), f"'{time.text}' has no finite value at t = {t[bad][0]:g}")
         return values
 
@@ -53,7 +55,10 @@ class Pattern:
 
 
 def pattern_of(
-    system: System, factors: Factors, history: History = np.ones_like, part: Callable[[Loading], Loading] | None = None
+    system: DynamicSystem,
+    factors: Factors,
+    history: History = np.ones_like,
+    part: Callable[[Loading], Loading] | None = None,
 ) -> Pattern:
     """The pattern of some actions, or of a `part` of their loading."""
     model, loader = system.model, Loader(system.elements)
@@ -69,11 +74,11 @@ def pattern_of(
     return Pattern(force, offset, ground, pushing.span.plus(straining.span), history)
 
 
-def ground_vector(system: System, acceleration: np.ndarray) -> np.ndarray:
+def ground_vector(system: DynamicSystem, acceleration: np.ndarray) -> np.ndarray:
     return acceleration[0] * system.dofs.translation(0) + acceleration[1] * system.dofs.translation(1)
 
 
-def _has_axial_force(system: System, action: Action) -> bool:
+def _has_axial_force(system: DynamicSystem, action: Action) -> bool:
     entry = loadcases.entry_of(system.model, action)
     if isinstance(entry, loads.MovingLoad):
         path = Vehicle(system.model, entry).path
@@ -83,10 +88,10 @@ def _has_axial_force(system: System, action: Action) -> bool:
     else:
         pattern = pattern_of(system, {action: 1.0})
         loading, x = Loading(pattern.force, pattern.span), system.solve(pattern.force) + pattern.offset
-    return Equilibrium(system, loading, x).axial_force is not ZERO
+    return Equilibrium(system, loading, x).axial_force is not None
 
 
-def warn_of_varying_axial_forces(system: System, acting: dict[Action, float]) -> None:
+def warn_of_varying_axial_forces(system: DynamicSystem, acting: dict[Action, float], warn: Warnings) -> None:
     """The geometric stiffness is that of the constant loads, so a pulsing axial load cannot cause a resonance."""
     model = system.model
     if not model.file.analysis.second_order or not model.axial:
@@ -95,13 +100,13 @@ def warn_of_varying_axial_forces(system: System, acting: dict[Action, float]) ->
     axial = (action for action in varying if len(system.rigid_motions) or _has_axial_force(system, action))
     for action in islice(axial, _MOST_NAMED):
         message = "varies in time, so `second_order` leaves out its axial forces; it takes those of the constant loads"
-        model.warn(action, message)
+        warn(action, message)
 
 
 class Excitation:
     """Patterns and vehicles on one system. Arrays over time have the steps as their last axis."""
 
-    def __init__(self, system: System, patterns: list[Pattern], vehicles: list[tuple[Vehicle, History]]) -> None:
+    def __init__(self, system: DynamicSystem, patterns: list[Pattern], vehicles: list[tuple[Vehicle, History]]) -> None:
         self.system, self.patterns, self.vehicles = system, patterns, vehicles
         n = system.dofs.count
         self.forces = np.array([p.force for p in patterns]).reshape(-1, n).T

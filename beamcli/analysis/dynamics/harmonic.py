@@ -2,30 +2,36 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
-from beamcli.analysis import loadcases, refinement
+from beamcli.analysis import loadcases, refinement, validity
 from beamcli.analysis.dynamics import vibration
 from beamcli.analysis.dynamics.excitation import Excitation, pattern_of, warn_of_varying_axial_forces
 from beamcli.analysis.dynamics.readings import Motion, Reactions, Readings
 from beamcli.analysis.dynamics.vibration import Modes, Rayleigh
+from beamcli.analysis.notes import Warnings
 from beamcli.analysis.result import Progress, Result, probe_quantities
-from beamcli.analysis.statics.equilibrium import Statics
+from beamcli.analysis.statics.equilibrium import prestress
 from beamcli.case import limits
 from beamcli.case.keys import loads
 from beamcli.case.keys.settings import FrequencyRange
-from beamcli.case.reader import Case
 from beamcli.case.text import words
 from beamcli.errors import NoAnswerError
 from beamcli.fem.elements.force_based import Elements
 from beamcli.fem.elements.loading import Action
 from beamcli.fem.geometry.model import Model
 from beamcli.fem.geometry.places import Places
+from beamcli.fem.mass import DynamicSystem
 from beamcli.fem.recovery.stations import stations
 
 TURN = 2 * np.pi
+_DEFAULT_MODES, _PAST_THE_LAST, _DEFAULT_COUNT = 5, 1.2, 300  # the default range, and its even steps
+_NEAR_A_RESONANCE = 1 / 30  # of the tolerance, since there an error of the frequency is amplified by about 1/2ζ
+_GOLDEN_STEPS, _MOST_SUMMITS = 22, 12  # these find a peak's frequency to 3e-5 of its bracket, and its height to 1e-8
+_LOOKED_AT = 20  # every so many frequencies are searched for the place that moves most
 _BESIDE = 1e-4  # an undamped resonance is sampled this far, relatively, to each side
 _TOWARDS_A_POLE = np.array([-100, -10, -1, 1, 10, 100])  # in those distances
 _ACROSS_A_PEAK = np.array([-3, -1.5, -0.7, 0, 0.7, 1.5, 3])  # in damping ratios, which are a peak's half width
@@ -53,6 +59,7 @@ class _Response:
         self.C = rayleigh.mass * self.system.M + sparse.diags_array(self.system.dashpots)
 
     def __call__(self, frequency: float) -> Motion:
+        """With s = iω, solve (A + (s²M + s·C)/(1 + s·b)) z = f for z = (1 + s·b)·u, which carries the forces."""
         s, system = 1j * TURN * frequency, self.system
         g, lag = np.array([1, s, s * s]).reshape(3, 1, 1), 1 + s * self.rayleigh.stiffness
         force = self.excitation.force(np.zeros(1), g)
@@ -65,41 +72,46 @@ class _Response:
         return motion.total(self.excitation)
 
 
-def _amplitudes(model: Model, acting: dict[Action, float]) -> dict[Action, float]:
+def _amplitudes(model: Model, acting: dict[Action, float], warn: Warnings) -> dict[Action, float]:
+    """The loads that oscillate, with a warning for each that does not mean what it means elsewhere."""
     found = {}
     for action, factor in acting.items():
         entry = loadcases.entry_of(model, action)
         if isinstance(entry, loads.MovingLoad):
-            model.warn(action, "is a moving load, so the harmonic analysis leaves it out")
+            warn(action, "is a moving load, so the harmonic analysis leaves it out")
             continue
         if entry.time is not None:
-            model.warn((*action, "time"), "is not used: the harmonic analysis takes the size as an amplitude")
+            warn((*action, "time"), "is not used: the harmonic analysis takes the size as an amplitude")
         elif isinstance(entry, loads.SelfWeight | loads.TemperatureLoad):
-            model.warn(action, f"the harmonic analysis lets this {entry.type} load oscillate like every other")
+            warn(action, f"the harmonic analysis lets this {entry.type} load oscillate like every other")
         found[action] = factor
     if not found:
         raise model.case.source.error(("loads",), "a harmonic analysis needs a load or a prescribed displacement")
     return found
 
 
-def _modes(model: Model, prestress: dict[Action, float], highest: float | None) -> Modes:
+def _modes(model: Model, constant: dict[Action, float], highest: float | None, warn: Warnings) -> Modes:
     """The modes up to just past the highest frequency, on a mesh that is fine enough near their resonances."""
     tolerance = model.file.mesh.tolerance
 
     def solve(elements: Elements) -> tuple[Modes, np.ndarray]:
-        system, needed = Statics(elements).prestressed(prestress, tolerance)
-        count = max(model.file.analysis.modes or 5, vibration.modes_for_damping(system))
+        N, needed = prestress(elements, constant, tolerance)
+        system = DynamicSystem(elements, N)
+        count = max(model.file.analysis.modes or _DEFAULT_MODES, vibration.modes_for_damping(system))
         modes = vibration.lowest_modes(system, count)
         while highest and len(modes.omega) == count < limits.MODES // 2 and modes.omega[-1] < TURN * highest:
             count *= 2
             modes = vibration.lowest_modes(system, count)
-        omega = max(TURN * highest if highest else 1.2 * modes.omega.max(initial=0), modes.flexible[:2].max(initial=0))
-        share = 1 if elements.lumped else 1 / 30
+        omega = max(
+            TURN * highest if highest else _PAST_THE_LAST * modes.omega.max(initial=0),
+            modes.flexible[:2].max(initial=0),
+        )
+        share = 1 if elements.lumped else _NEAR_A_RESONANCE
         if not elements.exact:
             needed = np.maximum(needed, refinement.density_for_interpolation(elements, tolerance, omega))
         return modes, np.maximum(needed, refinement.density(elements, tolerance * share, omega, system.prestress))
 
-    return refinement.refined(model, solve, at_least=14)
+    return refinement.refined(model, warn, solve, at_least=2 * _DEFAULT_MODES + 4)
 
 
 def _undamped(modes: Modes, rayleigh: Rayleigh) -> np.ndarray:
@@ -112,7 +124,7 @@ def _undamped(modes: Modes, rayleigh: Rayleigh) -> np.ndarray:
     return omega[ratios < _NO_DAMPING] / TURN
 
 
-def _frequencies(model: Model, modes: Modes, rayleigh: Rayleigh) -> np.ndarray:
+def _frequencies(model: Model, modes: Modes, rayleigh: Rayleigh, warn: Warnings) -> np.ndarray:
     """The given list; or even steps over the range, and closer ones around each resonance."""
     given, natural, unbounded = model.file.analysis.frequencies, modes.flexible / TURN, _undamped(modes, rayleigh)
     if isinstance(given, tuple):
@@ -121,7 +133,9 @@ def _frequencies(model: Model, modes: Modes, rayleigh: Rayleigh) -> np.ndarray:
         return np.array(given)
     if given is None and not len(natural):
         raise model.case.source.error(("analysis",), "give 'frequencies': this model has no natural ones to go by")
-    start, end, count = (given.start, given.end, given.count) if given else (0.0, 1.2 * natural[-1], 300)
+    start, end, count = (
+        (given.start, given.end, given.count) if given else (0.0, _PAST_THE_LAST * natural[-1], _DEFAULT_COUNT)
+    )
     even = np.linspace(start, end, count)
     if given is None and len(natural) < len(modes.omega):
         even = even[1:]  # a free structure has no static response
@@ -136,16 +150,16 @@ def _frequencies(model: Model, modes: Modes, rayleigh: Rayleigh) -> np.ndarray:
             which = (
                 f"no dashpot moves in the modes at {words.listing((f'{f:.5g}' for f in unbounded), 5)} Hz, so they have"
             )
-        model.warn(("damping",), f"{which} no bound; they are sampled {_BESIDE:.2%} to each side")
+        warn(("damping",), f"{which} no bound; they are sampled {_BESIDE:.2%} to each side")
     return samples[(np.abs(np.divide.outer(samples, unbounded) - 1) > _BESIDE / 2).all(axis=1)]
 
 
-def _summit(height: Callable[..., float], a: float, b: float) -> float:
+def _summit(height: Callable[[float], float], a: float, b: float) -> float:
     """The frequency of a peak between two others, by golden section."""
     ratio = (5**0.5 - 1) / 2
     c, d = b - ratio * (b - a), a + ratio * (b - a)
     hc, hd = height(c), height(d)
-    for _ in range(22):
+    for _ in range(_GOLDEN_STEPS):
         if hc > hd:
             b, d, hd, c = d, c, hc, d - ratio * (d - a)
             hc = height(c)
@@ -155,66 +169,85 @@ def _summit(height: Callable[..., float], a: float, b: float) -> float:
     return c if hc > hd else d
 
 
-def analyse(case: Case, progress: Progress) -> HarmonicResult:
-    model, given = Model.of(case), case.file.analysis.frequencies
-    vibration.require_mass(model)
-    acting = loadcases.acting(model, "harmonic")
-    amplitudes = _amplitudes(model, acting)
+def _most_moving_place(respond: _Response, frequencies: np.ndarray, natural: np.ndarray) -> Places:
+    along = Readings(respond.excitation, stations(respond.system.mesh))
+    closest = [frequencies[np.abs(frequencies - f).argmin()] for f in natural]
+    moving = len(respond.system.model.moving_axes)
+    reach = [np.abs(along(respond(f))[:moving]).max(axis=0) for f in [*frequencies[::_LOOKED_AT], *closest]]
+    return along.places.take(np.array([np.max(reach, axis=0).argmax()]))
+
+
+class _Sweep:
+    """The response at the probes (quantities, places) and the supports, kept for each frequency tried."""
+
+    def __init__(self, respond: _Response, places: Places) -> None:
+        self.respond = respond
+        self.readings, self.reactions = Readings(respond.excitation, places), Reactions(respond.excitation)
+        self.samples: dict[float, tuple[np.ndarray, np.ndarray]] = {}
+
+    def at_probes(self, frequency: float) -> np.ndarray:
+        if frequency not in self.samples:
+            motion = self.respond(frequency)
+            self.samples[frequency] = self.readings(motion)[..., 0], self.reactions(motion)[:, 0]
+        return self.samples[frequency][0]
+
+    def _height(self, column: int, frequency: float) -> float:
+        return float(abs(self.at_probes(frequency).flat[column]))
+
+    def summits(self, frequencies: np.ndarray, unbounded: np.ndarray) -> list[float]:
+        """The true frequency of each quantity's highest sample, unless that lies at an end or beside a pole."""
+        sizes = np.abs([self.at_probes(f) for f in frequencies]).reshape(len(frequencies), -1)
+        poles, places = frequencies.searchsorted(unbounded), self.readings.shape[1]
+        inner = set(range(1, len(sizes) - 1)) - {*poles, *(poles - 1)}
+        tops = enumerate(np.nan_to_num(sizes).argmax(axis=0))
+        brackets = {(i, column // places): column for column, i in tops if i in inner}
+        return [
+            _summit(partial(self._height, column), frequencies[i - 1], frequencies[i + 1])
+            for (i, _), column in list(brackets.items())[:_MOST_SUMMITS]
+        ]
+
+    def columns(self, frequencies: np.ndarray) -> tuple[dict[str, dict[str, np.ndarray]], dict[str, np.ndarray]]:
+        """Over these frequencies: the quantities of each probe, and the reactions."""
+        values, forces = (np.moveaxis(np.array([self.samples[f][part] for f in frequencies]), 0, -1) for part in (0, 1))
+        names = self.readings.names
+        wanted = probe_quantities(self.respond.system.model, names) or {"peak": names}
+        probes = {
+            probe: {name: row for name, row in zip(names, values[:, i]) if name in own and np.isfinite(row).all()}
+            for i, (probe, own) in enumerate(wanted.items())
+        }
+        return probes, dict(zip(self.reactions.names, forces))
+
+
+def analyse(model: Model, progress: Progress) -> HarmonicResult:
+    """Find the modes, sample the range closely around them, and then find the tops of the peaks."""
+    given, warn = model.file.analysis.frequencies, Warnings(model.case)
+    model = validity.checked(model, warn)
+    vibration.require_mass(model, warn)
+    acting = loadcases.acting(model, warn, "harmonic")
+    amplitudes = _amplitudes(model, acting, warn)
     highest = given.end if isinstance(given, FrequencyRange) else max(given) if given else None
-    modes = _modes(model, loadcases.constant(model, acting), highest)
+    modes = _modes(model, loadcases.constant(model, acting), highest, warn)
     system, rayleigh = modes.system, vibration.rayleigh(modes)
-    frequencies = _frequencies(model, modes, rayleigh)
-    refinement.warn_if_coarse(system.elements, "the highest frequency", TURN * frequencies.max(), system.prestress)
-    modes.warn_of_theory()
-    warn_of_varying_axial_forces(system, amplitudes)
-    excitation = Excitation(system, [pattern_of(system, amplitudes)], [])
-    respond, places = _Response(excitation, rayleigh), model.probes
-    natural = modes.flexible / TURN
+    frequencies = _frequencies(model, modes, rayleigh, warn)
+    refinement.warn_if_coarse(
+        system.elements, warn, "the highest frequency", TURN * frequencies.max(), system.prestress
+    )
+    modes.warn_of_theory(warn)
+    warn_of_varying_axial_forces(system, amplitudes, warn)
+    respond, natural = (
+        _Response(Excitation(system, [pattern_of(system, amplitudes)], []), rayleigh),
+        modes.flexible / TURN,
+    )
     natural = natural[(natural >= frequencies.min()) & (natural <= frequencies.max())]
-    if not case.file.probes:
-        along = Readings(excitation, stations(system.mesh))
-        closest = [frequencies[np.abs(frequencies - f).argmin()] for f in natural]
-        reach = [np.abs(along(respond(f))[: 1 + model.axial]).max(axis=0) for f in [*frequencies[::20], *closest]]
-        places = along.places.take(np.array([np.max(reach, axis=0).argmax()]))
-    readings, reactions = Readings(excitation, places), Reactions(excitation)
-    samples: dict[float, tuple[np.ndarray, np.ndarray]] = {}
-
-    def sample(frequency: float) -> np.ndarray:
-        if frequency not in samples:
-            motion = respond(frequency)
-            samples[frequency] = readings(motion)[..., 0], reactions(motion)[:, 0]
-        return samples[frequency][0]
-
+    places = model.probes if model.file.probes else _most_moving_place(respond, frequencies, natural)
+    sweep = _Sweep(respond, places)
     for done, frequency in enumerate(frequencies, 1):
-        sample(frequency)
+        sweep.at_probes(frequency)
         progress(done, len(frequencies))
     if not isinstance(given, tuple) and (rayleigh != Rayleigh() or system.dashpots.any()):
-        sizes = np.abs([sample(f) for f in frequencies]).reshape(len(frequencies), -1)
-        tops = np.nan_to_num(sizes).argmax(axis=0)
-        poles = frequencies.searchsorted(_undamped(modes, rayleigh))
-        inner = set(range(1, len(sizes) - 1)) - {*poles, *(poles - 1)}
-        brackets = {(i, column // len(places.x)): column for column, i in enumerate(tops) if i in inner}
-        peaks = [
-            _summit(lambda f, column=column: abs(sample(f).flat[column]), frequencies[i - 1], frequencies[i + 1])
-            for (i, _), column in list(brackets.items())[:12]
-        ]
-        frequencies = np.union1d(frequencies, peaks)
-    values, forces = (np.moveaxis(np.array([samples[f][part] for f in frequencies]), 0, -1) for part in (0, 1))
-    wanted = probe_quantities(model, readings.names) or {"peak": readings.names}
-    probes = {
-        probe: {
-            name: row for name, row in zip(readings.names, values[:, i]) if name in names and np.isfinite(row).all()
-        }
-        for i, (probe, names) in enumerate(wanted.items())
-    }
+        frequencies = np.union1d(frequencies, sweep.summits(frequencies, _undamped(modes, rayleigh)))
+    probes, reactions = sweep.columns(frequencies)
+    ratios = rayleigh.ratios(TURN * natural)
     return HarmonicResult(
-        model,
-        system.mesh.count,
-        frequencies,
-        probes,
-        dict(zip(reactions.names, forces)),
-        places,
-        natural,
-        rayleigh.ratios(TURN * natural),
-        rayleigh,
+        model, system.mesh.count, warn.given, frequencies, probes, reactions, places, natural, ratios, rayleigh
     )

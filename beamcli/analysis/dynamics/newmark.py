@@ -10,12 +10,13 @@ from beamcli.analysis.dynamics.history.recorder import ENERGIES, Movie, extreme_
 from beamcli.analysis.dynamics.history.runs import KINDS, Changes, Run
 from beamcli.analysis.dynamics.history.settling import AIMS, MOST_CHOSEN_STEPS, Settled, Trials
 from beamcli.analysis.dynamics.history.setup import Setup, prepare
+from beamcli.analysis.dynamics.history.superposition import Superposition
 from beamcli.analysis.dynamics.history.timing import rounded
 from beamcli.analysis.dynamics.readings import Motion, Readings
 from beamcli.analysis.dynamics.vibration import Rayleigh
 from beamcli.analysis.result import Progress, Result
-from beamcli.case.reader import Case
 from beamcli.errors import NoAnswerError
+from beamcli.fem.geometry.model import Model
 from beamcli.fem.geometry.places import Places
 from beamcli.fem.recovery.crossing import Vehicle
 from beamcli.fem.recovery.extremes import Extreme
@@ -85,7 +86,7 @@ def _amplification(run: Run) -> dict[str | None, float]:
         return {}
     if min(vehicle.path.length / vehicle.speed for vehicle in schedule.vehicles.values()) > run.dt * (run.steps + 1):
         message = "ends before the vehicle has crossed, but the dynamic amplification compares with a whole crossing"
-        run.setup.model.warn(("analysis", "duration"), message)
+        run.setup.warn(("analysis", "duration"), message)
     uy = survey.readings.names.index("uy")
     before = Motion.at_rest(np.zeros(1), start.before, start.u[:, None]).total(start.excitation)
     both = survey.readings.places.join(log.readings.places)
@@ -134,6 +135,7 @@ def _too_coarse(settled: Settled, kind: str) -> float:
 def _warn_of_errors(settled: Settled) -> None:
     """Name each given value that is too coarse, and each kind of result that a chosen one has not settled."""
     model, settings = settled.run.setup.model, settled.run.setup.model.file.analysis
+    warn = settled.run.setup.warn
     given = {
         "step": (settings.dt, ("analysis", "dt"), "is too coarse"),
         "modes": (settings.modes, ("analysis", "modes"), "modes are too few"),
@@ -148,44 +150,49 @@ def _warn_of_errors(settled: Settled) -> None:
             }
             continue
         if coarse := {kind: error for kind, error in errors.items() if error > _too_coarse(settled, kind)}:
-            model.warn(path, f"{value:g} {verdict}: the peaks are off, {_in_words(coarse)}; leave it out")
+            warn(path, f"{value:g} {verdict}: the peaks are off, {_in_words(coarse)}; leave it out")
     if unsettled:
         advice = "give a smaller 'dt' or more 'elements'" if settled.is_damped else "they would with `damping`"
         if settled.has_jumps:
             advice = "a sudden load or a release excites the highest modes, so let loads rise over a time, with damping"
-        model.warn(("analysis",), f"some peaks have not settled: {_in_words(unsettled)}; {advice}")
+        warn(("analysis",), f"some peaks have not settled: {_in_words(unsettled)}; {advice}")
 
 
 def _warn(settled: Settled, extremes: dict[str, Extreme]) -> None:
+    """Of everything that can be said only after the run."""
     run, setup = settled.run, settled.run.setup
     model, settings, period = setup.model, setup.model.file.analysis, setup.period
-    setup.modes.warn_of_theory()
-    warn_of_varying_axial_forces(setup.system, loadcases.factors(model, settings.combination))
+    warn = setup.warn
+    if isinstance(setup.integrator, Superposition):
+        setup.integrator.warn_if_start_is_missed(warn)
+    setup.modes.warn_of_theory(warn)
+    warn_of_varying_axial_forces(setup.system, loadcases.factors(model, settings.combination), warn)
     if settings.dt:
-        setup.schedule.warn_if_coarse(run.dt, run.dt * run.steps)
+        setup.schedule.warn_if_coarse(run.dt, run.dt * run.steps, warn)
         if period and settings.method == "direct" and run.dt > period / _LEAST_STEPS_IN_A_PERIOD:
-            model.warn(
-                ("analysis", "dt"), f"{run.dt:g} is too coarse for the period of {period:.3g}, which it distorts"
-            )
+            warn(("analysis", "dt"), f"{run.dt:g} is too coarse for the period of {period:.3g}, which it distorts")
     _warn_of_errors(settled)
     if not np.ptp(run.survey.bounds[:, : run.survey.moves], axis=0).max() > _AT_REST * run.survey.reach.max():
-        model.warn(("analysis",), "nothing moves: give a load to release, a load with 'time', or an 'initial' shape")
-    validity.warn_if_steep(model, abs(extremes["rz"].largest.value))
+        warn(("analysis",), "nothing moves: give a load to release, a load with 'time', or an 'initial' shape")
+    validity.warn_if_steep(abs(extremes["rz"].largest.value), warn)
 
 
-def analyse(case: Case, progress: Progress) -> NewmarkResult:
-    settings, setup = case.file.analysis, prepare(case)
+def analyse(model: Model, progress: Progress) -> NewmarkResult:
+    """Choose what the case leaves open, run until the peaks have settled, and collect the results."""
+    settings, setup = model.file.analysis, prepare(model)
     first_ratio = float(setup.ratios[np.isfinite(setup.ratios)][:1].sum())
     duration = settings.duration or setup.schedule.duration(setup.period, first_ratio)
     settled = Trials(setup, duration, _first_step(setup, duration), progress).settle()
     run, setup = settled.run, settled.run.setup
     model, log, places, extremes = setup.model, run.log, run.log.readings.places, run.survey.extremes()
     _warn(settled, extremes)
-    given = {"dt": settings.dt, "duration": settings.duration, "elements": case.file.mesh.elements}
+    amplification = _amplification(run)
+    given = {"dt": settings.dt, "duration": settings.duration, "elements": model.file.mesh.elements}
     given |= {"modes": settings.modes} if settings.method == "modal" else {}
     return NewmarkResult(
         model=model,
         elements=setup.system.mesh.count,
+        warnings=setup.warn.given,
         dt=run.dt,
         steps=run.steps,
         initial=setup.start.kind,
@@ -209,7 +216,7 @@ def analyse(case: Case, progress: Progress) -> NewmarkResult:
         },
         extremes=extremes,
         envelope=run.survey.envelope(),
-        amplification=_amplification(run),
+        amplification=amplification,
         movie=run.survey.movie(),
         vehicles=tuple(vehicle for vehicle, _ in setup.start.excitation.vehicles),
     )

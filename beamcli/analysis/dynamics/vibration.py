@@ -5,19 +5,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from beamcli.analysis import refinement, validity
+from beamcli.analysis.notes import Warnings
 from beamcli.case import limits, memory
-from beamcli.fem.elements.force_based import SpanLoad
+from beamcli.fem.elements.curves import SpanLoad
 from beamcli.fem.geometry.model import Model
+from beamcli.fem.mass import DynamicSystem
 from beamcli.fem.recovery.fields import Fields, recover
 from beamcli.fem.solvers import eigen, mechanism
-from beamcli.fem.system import System
 
+BELOW_ROUNDING = 1e-15
+"""On a mesh with this error bound, the inertia between the nodes changes no digit."""
+_MASSLESS = 1e-13  # of the whole mass
+_NO_TRANSLATION = 1e-8  # of the root of the whole mass
 _BYTES_A_VALUE = 60  # of a mode: the search holds twice the modes, each with its load, and a copy
 
 
 @dataclass(frozen=True)
 class Modes:
-    system: System
+    system: DynamicSystem
     omega: np.ndarray  # rising; rigid-body modes first, with 0
     vectors: np.ndarray  # (modes, n), orthonormal in M
     is_complete: bool  # the mesh has no others
@@ -28,66 +33,65 @@ class Modes:
 
     def fields(self, i: int, last: str = "rz") -> Fields:
         """A mode's displacements, or more. On a very fine mesh the inertia between the nodes is below rounding."""
-        x, fine = self.vectors[i], refinement.error_bound(self.system.elements, self.omega[i]) < 1e-15
+        x, fine = self.vectors[i], refinement.error_bound(self.system.elements, self.omega[i]) < BELOW_ROUNDING
         return recover(self.system, x, SpanLoad(), None if fine else -(self.omega[i] ** 2) * x, last)
 
-    def warn_of_theory(self) -> None:
-        """Where beam theory or the arithmetic does not serve this structure."""
-        is_free = len(self.system.rigid_motions) > 0
-        validity.warn_of_stiff_loops(self.system, low_shift(self.system) if is_free else 0.0)
-        if len(self.flexible) and validity.could_be_deep(self.system.model):
-            validity.warn_if_deep(self.fields(-len(self.flexible), "V"), self.flexible[0] ** 2 / 2)
+    def warn_of_theory(self, warn: Warnings) -> None:
+        """Where this is no sound structure, or beam theory or the arithmetic does not serve it."""
+        system, motions = self.system, self.system.rigid_motions
+        of_a_free_body = len(system.model.layout.vibrating_axes) + 1
+        if len(motions) > of_a_free_body or (len(motions) and system.model.file.supports):
+            warn((), f"the structure is a mechanism, with zero frequency: {mechanism.describe(system.dofs, motions)}")
+        validity.warn_of_stiff_loops(system, warn, low_shift(system) * system.M if len(motions) else None)
+        if len(self.flexible) and validity.could_be_deep(system.model):
+            validity.warn_if_deep(self.fields(-len(self.flexible), "V"), self.flexible[0] ** 2 / 2, warn)
 
 
-def _warn_of_supports_along_x(model: Model) -> None:
+def _warn_of_supports_along_x(model: Model, warn: Warnings) -> None:
     """A beam's mass moves across it only."""
-    for i, support in enumerate(() if model.is_frame else model.file.supports):
+    for i, support in enumerate(() if model.has_axial_inertia else model.file.supports):
         if support.angle:
             message = "makes the beam move along x, where a beam has no inertia; write a frame to include it"
-            model.warn(("supports", i, "angle"), message)
+            warn(("supports", i, "angle"), message)
         elif support.kx and not model.axial:
-            model.warn(("supports", i, "kx"), "has no effect, because a beam vibrates in bending only; write a frame")
+            warn(("supports", i, "kx"), "has no effect, because a beam vibrates in bending only; write a frame")
 
 
-def require_mass(model: Model) -> None:
+def require_mass(model: Model, warn: Warnings) -> None:
     """Refuse a model without mass, and say what of the mass is left out."""
-    _warn_of_supports_along_x(model)
+    _warn_of_supports_along_x(model, warn)
     if not model.has["mass"] and not any(mass.mass or mass.rotary_inertia for mass in model.file.masses):
         message = "nothing has mass, so nothing vibrates: give a density with a section, mass_per_length, or masses"
-        raise model.case.source.error(("frame" if model.is_frame else "beam",), message)
+        raise model.case.source.error((model.layout.key,), message)
     if model.has["shear"] and model.has["mass"] and not model.has["rotary"]:
-        model.warn(("theory",), "the rotary inertia of the sections is left out, because it needs both 'A' and 'I'")
+        warn(("theory",), "the rotary inertia of the sections is left out, because it needs both 'A' and 'I'")
     elif model.has["rotary"] and model.file.mesh.mass == "lumped":
-        model.warn(("mesh", "mass"), "lumped mass leaves out the rotary inertia of `theory: timoshenko`")
+        warn(("mesh", "mass"), "lumped mass leaves out the rotary inertia of `theory: timoshenko`")
 
 
-def rigid_modes(system: System) -> np.ndarray:
+def rigid_modes(system: DynamicSystem) -> np.ndarray:
     """The rigid motions, orthonormal in M, with the translations first. One that moves no mass is refused."""
     R, M = system.rigid_motions, system.M
     if not len(R):
         return R
     inertia, mix = np.linalg.eigh(R @ (M @ R.T))
-    massless = inertia <= 1e-13 * max(inertia[-1], system.total_mass)
+    massless = inertia <= _MASSLESS * max(inertia[-1], system.total_mass)
     if massless.any():
         raise mechanism.refusal(system.dofs, mix[:, massless].T @ R, "a mechanism that moves no mass")
-    if len(R) > 2 + system.model.is_frame or system.model.file.supports:
-        system.model.warn(
-            (), f"the structure is a mechanism, with zero frequency: {mechanism.describe(system.dofs, R)}"
-        )
     R = (mix / np.sqrt(inertia)).T @ R
     shifts = np.array([R @ (M @ system.dofs.translation(axis)) for axis in (0, 1)])
-    shifts = shifts[np.linalg.norm(shifts, axis=1) > 1e-8 * np.sqrt(system.total_mass)]
+    shifts = shifts[np.linalg.norm(shifts, axis=1) > _NO_TRANSLATION * np.sqrt(system.total_mass)]
     return np.linalg.qr(np.vstack([shifts, np.eye(len(R))]).T)[0].T @ R
 
 
-def low_shift(system: System) -> float:
+def low_shift(system: DynamicSystem) -> float:
     """A value of ω² below that of the first bending mode, which makes a free structure's matrix regular."""
     model = system.model
     mass = system.total_mass or system.M.diagonal().sum() / model.size**2
     return float(1 / (model.typical["bending"].max() * mass * model.size**3))
 
 
-def lowest_modes(system: System, count: int) -> Modes:
+def lowest_modes(system: DynamicSystem, count: int) -> Modes:
     """Up to `count` modes. Where their frequencies span too much for one shift, the search moves up and goes on."""
     M, dofs, model = system.M, system.dofs, system.model
     massive = M.diagonal() > 0
@@ -103,15 +107,17 @@ def lowest_modes(system: System, count: int) -> Modes:
     shift = low_shift(system) if len(X) else 0.0
     while len(X) < count:
         solver, E = (system.factor(shift * M), system.E + shift * M) if shift else (system.solve, system.E)
-        theta, found = eigen.largest(system, solver, M, E, count - len(X), X / np.sqrt(squares + shift)[:, None])
+        theta, found = eigen.largest(
+            system.constraints, solver, M, E, count - len(X), X / np.sqrt(squares + shift)[:, None]
+        )
         if not len(X) and not len(theta):
             break
         dominant = 1 / (squares[0] + shift) if len(X) else theta[0]
         found /= np.sqrt(np.einsum("kn,nk->k", found, M @ found.T))[:, None]
         squares = np.append(squares, system.energies(found))
         X = np.vstack([X, found])
-        shift = 0.01 / (eigen.RANGE * dominant)
-        if len(X) < count and shift > 1e5 * system.highest_frequency**2:
+        shift = eigen.NEXT_SHIFT / dominant
+        if len(X) < count and shift > eigen.PAST_THE_SPECTRUM * system.highest_frequency**2:
             break
     order = np.argsort(squares, kind="stable")[:count]
     return Modes(system, np.sqrt(squares[order]), X[order], len(X) < count or count == most)
@@ -130,12 +136,13 @@ class Rayleigh:
         return (self.mass / omega + self.stiffness * omega) / 2
 
 
-def modes_for_damping(system: System) -> int:
+def modes_for_damping(system: DynamicSystem) -> int:
     damping = system.model.file.damping
     return 0 if damping is None or damping.ratio is None else max(damping.modes or [len(system.rigid_motions) + 2])
 
 
 def rayleigh(modes: Modes) -> Rayleigh:
+    """The given coefficients, or those that meet a ratio ζ at ω = a and b: 2ζ·ab/(a + b) and 2ζ/(a + b)."""
     model = modes.system.model
     damping = model.file.damping
     if damping is None:

@@ -1,19 +1,26 @@
 """Static equilibrium in first or second order, and the loads at which it is lost."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from beamcli.analysis import refinement
 from beamcli.errors import NoAnswerError
-from beamcli.fem.elements.force_based import ZERO, Elements, SpanLoad, plus
+from beamcli.fem.critical import buckling_factors
+from beamcli.fem.elements.curves import Part, SpanLoad, or_zero
+from beamcli.fem.elements.force_based import Elements
 from beamcli.fem.elements.loading import Factors, Loader, Loading
-from beamcli.fem.solvers import eigen
 from beamcli.fem.stiff_parts import solve_static
 from beamcli.fem.system import System
 
 _SMALLER_RESULTS = 100  # a result this many times below the largest of its kind should still meet the tolerance
+_FORCE_ROUNDING, _MOTION_ROUNDING = 1e-12, 1e-14  # of the largest force, and of the largest displacement
+_HAS_EA = 1e-25  # 1/EA over L²/EI; a beam without EA lies below this
+_AT_BUCKLING = 1e-9  # a critical factor this close to 1 is reached
+_STATED_TOLERANCE, _STATED_ELEMENTS = 1e-6, 5_000  # the mesh on which a refusal's critical factor is found
+_SETTLED, _STAGNANT, _MOST_ROUNDS = 1e-12, 1e-8, 200  # changes of N: converged; or only rounding, if not shrinking
+_SHIFTED = 1e-3  # of the margin to buckling: axial forces that change by more are checked again
 
 
 @dataclass(frozen=True)
@@ -24,31 +31,34 @@ class Equilibrium:
     critical: float = np.inf  # the factor on these loads that would buckle the structure, in second order
 
     @cached_property
-    def axial_force(self) -> np.ndarray:
-        """N along the structure, with what is only rounding set to zero."""
-        system, span = self.system, self.loading.span
+    def axial_force(self) -> Part:
+        """N along the structure, with what is only rounding set to zero; None if nothing else is left."""
+        system, span, model = self.system, self.loading.span, self.system.model
         elements, mesh, dofs = system.elements, system.mesh, system.dofs
-        if not system.model.axial:
-            return ZERO
+        if not model.axial:
+            return None
         N = mesh.spread(self.x[dofs.forces[2]])
         if not mesh.is_grid:
-            N = plus(N, elements.clamp(SpanLoad(px=span.px, jx=span.jx)).N)
-        noise = 1e-12 * np.abs(self.x[dofs.forces[::2]]).max()
-        softest = system.model.typical["axial"].max()
-        if softest > 1e-25 * system.model.size**2 * system.model.typical["bending"].max():
-            noise += 1e-14 * np.abs(self.x[dofs.node[:2]]).max() / system.model.size / softest
+            N = N + elements.clamp(SpanLoad(px=span.px, jx=span.jx)).N
+        noise, softest = _FORCE_ROUNDING * np.abs(self.x[dofs.forces[::2]]).max(), model.typical["axial"].max()
+        if softest > _HAS_EA * model.size**2 * model.typical["bending"].max():  # a free motion's rounding strains it
+            noise += _MOTION_ROUNDING * np.abs(self.x[dofs.node[:2]]).max() / model.size / softest
         N = np.where(np.abs(N) > noise, N, 0.0)
-        return N if N.any() else ZERO
+        return N if N.any() else None
+
+    def without_matrices(self) -> "Equilibrium":
+        """The same solution with no hold on the matrices and factors, which on a huge mesh rival the results."""
+        return replace(self, system=System(self.system.elements, self.system.prestress))
 
     def density(self, tolerance: float) -> np.ndarray | None:
         """The mesh that this solution needs; None where any mesh is exact."""
         system = self.system
-        if system.prestress is ZERO and not system.model.has["foundation"]:
+        if system.prestress is None and not system.model.has["foundation"]:
             return None
-        tolerance *= (1 - 1 / self.critical) / 4
+        tolerance *= (1 - 1 / self.critical) / 4  # errors are amplified as the deflections are
         needed = refinement.density(system.elements, tolerance, N=system.prestress)
         span = self.loading.span
-        if not (span.bends or span.curvature is not ZERO) or system.mesh.is_grid or not system.elements.exact:
+        if not (span.bends or span.curvature is not None) or system.mesh.is_grid or not system.elements.exact:
             return needed
         missed = _SMALLER_RESULTS * self._missed_moments()
         return np.maximum(needed, refinement.finer(system.elements, missed, tolerance, 4))
@@ -64,49 +74,21 @@ class Equilibrium:
         forces, motion = elements.recover(local, self.loading.span.plus(system.reacting(local)))
         sag = np.abs(motion.w - elements.interpolate(elements.shapes.w, local[system.dofs.bend]))
         reach = 1 / np.maximum((k * mesh.properties["bending"]) ** 0.25, 1 / system.model.size)  # of a force on soil
-        missed = sag * (np.abs(system.prestress) + k * mesh.spread(mesh.h) * reach)
+        missed = sag * (np.abs(or_zero(system.prestress)) + k * mesh.spread(mesh.h) * reach)
         pressing = np.abs(motion.w * k * reach**2).max() / _SMALLER_RESULTS  # if the soil carries all without bending
         return mesh.over_elements(missed.max(axis=0), np.maximum) / (max(np.abs(forces.M).max(), pressing) or np.inf)
 
 
-def buckling_factors(system: System, N: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The lowest positive λ at which the axial forces λ·N buckle a first-order system, and their vectors."""
-    X = np.zeros((0, system.dofs.count))
-
-    def search(N: np.ndarray, shift: float, count: int, locked: np.ndarray) -> eigen.Pairs:
-        """θ = 1/(λ - shift) and the vectors."""
-        shifted = System(system.elements, shift * N) if shift else system
-        G, times = system.geometric(-N)
-        locked = locked / np.sqrt(shifted.energies(locked))[:, None]
-        return eigen.largest(system, shifted.factor() if shift else system.solve, G, shifted.E, count, locked, times)
-
-    def factors_of(X: np.ndarray) -> np.ndarray:
-        return system.energies(X) / [system.shortening_work(-N, x) for x in X]
-
-    if (N > 0).any() and (N < 0).any():
-        # Tension can bury the wanted end of the spectrum. The compression alone gives a factor that is surely too
-        # low, and a shift towards it makes the lowest true factor the dominant one.
-        for bound in search(np.minimum(N, 0), 0.0, 1, X)[0]:
-            theta, X = search(N, 0.8 / bound, count, X)
-            X = X[theta > 1e-10 * bound]
-    elif (N < 0).any():
-        shift, X = 0.0, search(N, 0.0, count, X)[1]
-        for _ in range(3):  # a soft spring can put the first factor too far below the others for one search
-            if 0 < len(X) < count:
-                shift = 0.01 / eigen.RANGE * (factors_of(X[:1])[0] + shift)
-                if shift < 1e5 * system.highest_eigenvalue(system.geometric(-N)[0]):
-                    X = np.vstack([X, search(N, -shift, count - len(X), X)[1]])
-    factors = factors_of(X)
-    return np.sort(factors), X[np.argsort(factors)]
-
-
 def _critical(linear: System, N: np.ndarray, name: str, note: str = "") -> float:
+    """The factor on N that buckles the structure; a refusal if that is not above 1."""
     factors = buckling_factors(linear, N, 1)[0]
     critical = float(factors[0]) if len(factors) else np.inf
-    if critical <= 1 + 1e-9:
+    if critical <= 1 + _AT_BUCKLING:
         settings, mesh = linear.model.file.mesh, linear.mesh
-        needed = refinement.density(linear.elements, max(settings.tolerance, 1e-6), N=critical * np.minimum(N, 0))
-        if not settings.elements and (needed * mesh.h > 1).any() and mesh.count < 5_000:
+        needed = refinement.density(
+            linear.elements, max(settings.tolerance, _STATED_TOLERANCE), N=critical * np.minimum(N, 0)
+        )
+        if not settings.elements and (needed * mesh.h > 1).any() and mesh.count < _STATED_ELEMENTS:
             raise refinement.TooCoarse(needed)  # so that the factor we report is the true one
         raise NoAnswerError(f"{name} past buckling{note}: the critical load factor is {critical:.6g}")
     return critical
@@ -115,18 +97,19 @@ def _critical(linear: System, N: np.ndarray, name: str, note: str = "") -> float
 def _second_order(first: Equilibrium, name: str) -> Equilibrium:
     """Repeat with the axial forces of the last solution until they stay."""
     linear, loading, N = first.system, first.loading, first.axial_force
-    if N is ZERO:
+    if N is None:
         return first
-    critical, rhs, change = _critical(linear, N, name), loading.rhs(linear.elements), np.inf
-    for _ in range(200):
+    critical, rhs, change, first_N = _critical(linear, N, name), loading.rhs(linear.elements), np.inf, N
+    for _ in range(_MOST_ROUNDS):
         system = System(linear.elements, N)
         state = Equilibrium(system, loading, solve_static(system, system.factor(), rhs), critical)
-        last, change = change, np.abs(state.axial_force - N).max() / np.abs(N).max()
-        if change < 1e-12 or last <= change < 1e-8:
-            if np.abs(N - first.axial_force).max() > 1e-3 * (1 - 1 / critical) * np.abs(N).max():
+        found = or_zero(state.axial_force)
+        last, change = change, np.abs(found - N).max() / np.abs(N).max()
+        if change < _SETTLED or last <= change < _STAGNANT:
+            if np.abs(N - first_N).max() > _SHIFTED * (1 - 1 / critical) * np.abs(N).max():
                 _critical(linear, N, name, " once the sway has shifted the axial forces")
             return state
-        N = state.axial_force
+        N = found
     raise NoAnswerError(
         f"{name} so close to buckling (first-order factor {critical:.6g}) that the solution does not settle"
     )
@@ -147,11 +130,12 @@ class Statics:
         first = self.first_order(factors)
         return _second_order(first, name) if self.linear.model.file.analysis.second_order else first
 
-    def prestressed(self, factors: Factors, tolerance: float) -> tuple[System, np.ndarray]:
-        """The system that vibrates about these constant loads, and the mesh density that they need."""
-        none = np.zeros(self.linear.mesh.count)
-        if not self.linear.model.file.analysis.second_order or not factors:
-            return self.linear, none
-        state = self.solve(factors)
-        needed = state.density(tolerance)
-        return state.system, none if needed is None else needed
+
+def prestress(elements: Elements, factors: Factors, tolerance: float) -> tuple[Part, np.ndarray]:
+    """The axial forces of these constant loads if the case is of second order, and the mesh density that they need."""
+    none = np.zeros(elements.mesh.count)
+    if not elements.mesh.model.file.analysis.second_order or not factors:
+        return None, none
+    state = Statics(elements).solve(factors)
+    needed = state.density(tolerance)
+    return state.system.prestress, none if needed is None else needed

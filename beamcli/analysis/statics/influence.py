@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from beamcli.analysis import loadcases, refinement, validity
+from beamcli.analysis.notes import Warnings
 from beamcli.analysis.result import Progress, Result, probe_quantities
-from beamcli.analysis.statics.equilibrium import Statics
+from beamcli.analysis.statics import textbook
+from beamcli.analysis.statics.equilibrium import prestress
 from beamcli.case.keys import loads
-from beamcli.case.reader import Case
 from beamcli.fem.elements.force_based import Elements
 from beamcli.fem.geometry.model import Model
 from beamcli.fem.geometry.polynomials import POINTS, P
@@ -18,6 +19,8 @@ from beamcli.fem.recovery.fields import Fields, quantities
 from beamcli.fem.recovery.gauges import COMPONENTS, Gauge, unit_fields
 from beamcli.fem.recovery.stations import Diagram, peak_keys, stations, without_repeats
 from beamcli.fem.system import System
+
+_MOST_TEXTBOOK_ELEMENTS = 5000
 
 
 @dataclass(frozen=True)
@@ -37,21 +40,20 @@ def _lines(system: System, gauge: Gauge) -> np.ndarray:
     rows = gauge.matrix(dofs.count)
     lines = np.zeros((rows.shape[0], P, mesh.cells))
     for i in np.flatnonzero(np.diff(rows.indptr)):
-        row = np.zeros(dofs.count)
-        np.add.at(
-            row, rows.indices[rows.indptr[i] : rows.indptr[i + 1]], rows.data[rows.indptr[i] : rows.indptr[i + 1]]
-        )
+        entries = slice(rows.indptr[i], rows.indptr[i + 1])
+        row = np.bincount(rows.indices[entries], rows.data[entries], dofs.count)
         if np.isnan(row).any():
             lines[i] = np.nan
             continue
         local = dofs.gather(system.solve(row))
         lines[i] = -c * elements.interpolate(elements.shapes.w, local[dofs.bend])
-        if system.model.is_frame:
+        if s.any():
             lines[i] -= s * elements.interpolate(elements.shapes.u, local[dofs.stretch])
     return lines.reshape(*gauge.weights.shape[1:], P, mesh.cells)
 
 
 def _probe_lines(system: System) -> np.ndarray:
+    """`_lines` of the probes, with what the load does while it is in the probe's own element."""
     mesh, probes, forces = system.mesh, system.model.probes, PointForces(system.elements)
     lines = _lines(system, Gauge.at(system, probes, unit_fields(system)))
     at = forces.spot(*mesh.locate(probes))
@@ -70,33 +72,45 @@ def _path(model: Model) -> tuple[int, ...]:
     return tuple(model.member_index[name] for name in names) or tuple(range(len(model.lengths)))
 
 
-def analyse(case: Case, progress: Progress) -> InfluenceResult:
-    second_order, tolerance = case.file.analysis.second_order, case.file.mesh.tolerance
-    model = Model.of(case, loaded=second_order)
-    prestress = loadcases.steady(model, "influence") if second_order else {}
-    if not second_order:
-        loadcases.warn_of_idle_combination(model, "influence")
+def _system(model: Model, warn: Warnings) -> System:
+    """On a mesh that the foundation, the prestress and a textbook method need."""
+    settings, constant = model.file.mesh, {}
+    if model.file.analysis.second_order:
+        constant = loadcases.steady(model, warn, "influence")
+    else:
+        loadcases.warn_of_idle_combination(model, warn, "influence")
 
     def solve(elements: Elements) -> tuple[System, np.ndarray]:
-        system, needed = Statics(elements).prestressed(prestress, tolerance)
-        return system, np.maximum(needed, refinement.density(elements, tolerance / 4))
+        N, needed = prestress(elements, constant, settings.tolerance)
+        return System(elements, N), np.maximum(needed, refinement.density(elements, settings.tolerance / 4))
 
-    textbook = case.file.mesh.element == "finite-difference" or case.file.mesh.recovery == "interpolated"
-    system = refinement.refined(model, solve, at_least=min(int(tolerance**-0.5), 5000) * textbook)
-    refinement.warn_if_coarse(system.elements, "the foundation or axial force", N=system.prestress)
-    system.solve  # noqa: B018  (refuses a mechanism even where no line asks for a solution)
-    validity.warn_of_stiff_loops(system)
-    names, curves = quantities(model), dict[tuple[str, str], np.ndarray]()
-    if case.file.probes:
+    at_least = min(int(settings.tolerance**-0.5), _MOST_TEXTBOOK_ELEMENTS) if textbook.applies(model) else 0
+    system = refinement.refined(model, warn, solve, at_least)
+    refinement.warn_if_coarse(system.elements, warn, "the foundation or axial force", N=system.prestress)
+    system.refuse_mechanism()
+    validity.warn_of_stiff_loops(system, warn)
+    return system
+
+
+def _curves(system: System) -> dict[tuple[str, str], np.ndarray]:
+    """The line (P, cells) of each probe's quantities and each support's components."""
+    model, names, curves = system.model, quantities(system.model), dict[tuple[str, str], np.ndarray]()
+    if model.file.probes:
         lines = _probe_lines(system)
         for i, (probe, wanted) in enumerate(probe_quantities(model, names).items()):
             curves |= {(probe, name): lines[names.index(name), i] for name in wanted}
     gauge = Gauge.of_reactions(system)
-    lines = _lines(system, gauge)
-    restrained = np.argwhere(gauge.weights.any(axis=0).T)
+    lines, restrained = _lines(system, gauge), np.argwhere(gauge.weights.any(axis=0).T)
     curves |= {(f"reactions.{i}", COMPONENTS[axis]): lines[axis, i] for i, axis in restrained}
-    curves = {key: curve for key, curve in curves.items() if np.isfinite(curve).all()}
-    if not curves:
+    return {key: curve for key, curve in curves.items() if np.isfinite(curve).all()}
+
+
+def analyse(model: Model, progress: Progress) -> InfluenceResult:
+    """The lines of all probes and reactions along the path, with their extremes."""
+    case, warn = model.case, Warnings(model.case)
+    model = validity.checked(model, warn, loaded=case.file.analysis.second_order)
+    system = _system(model, warn)
+    if not (curves := _curves(system)):
         raise case.source.error(("probes",), "an influence analysis needs a probe or a support to report on")
     path = _path(model)
     fields = Fields(system.mesh, tuple(".".join(key) for key in curves), np.array(list(curves.values())))
@@ -109,4 +123,4 @@ def analyse(case: Case, progress: Progress) -> InfluenceResult:
     probes = {name: grouped[name] for name in case.file.probes}
     reactions = [grouped.get(f"reactions.{i}", {}) for i in range(len(case.file.supports))]
     table = without_repeats(places, fields.names, fields.at(places))
-    return InfluenceResult(model, system.mesh.count, probes, reactions, table, path)
+    return InfluenceResult(model, system.mesh.count, warn.given, probes, reactions, table, path)

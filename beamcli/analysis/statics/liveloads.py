@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from beamcli.fem.elements.force_based import SpanLoad
+from beamcli.fem.elements.curves import SpanLoad
 from beamcli.fem.geometry.places import Places
 from beamcli.fem.recovery.crossing import PointForces, Spot, Vehicle
 from beamcli.fem.recovery.fields import Fields
@@ -18,9 +18,14 @@ SIGNS = np.array([-1.0, 1.0])[:, None, None]
 
 _BATCH = 4_000_000  # values held at a time
 _KEPT_WHOLE = 100_000_000  # values of the flexibility of a path that is a small part of a frame
+_FIRST_GROUPS = 96  # a load's effect falls by 2 - √3 over each equal span, and so to rounding within half as many
+_DIED_OUT = 1e-14
+_BESIDE = 1e-10  # of the path: an axle stands this far to each side of a jump
+_SAMPLES_A_SPAN, _MOST_SAMPLES = 48, 20_000  # even positions of a vehicle
+_TIE = 1e-13
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Target:
     """Where results are wanted: at places on members, or, without `places`, at the supports."""
 
@@ -72,7 +77,7 @@ class Pattern:
         rest = np.zeros((system.dofs.basic.stop, mesh.count))
         self.clamped = Fields.of(elements, *elements.recover(rest, load))
         columns, values = system.dofs.columns(elements.equivalent(load), np.arange(mesh.count))
-        self.groups = 96
+        self.groups = _FIRST_GROUPS
         while True:
             self.groups = min(self.groups, self.spans)
             rhs = np.zeros((system.dofs.count, self.groups))
@@ -85,7 +90,7 @@ class Pattern:
     def _dies_out(self, rotations: np.ndarray) -> bool:
         halfway = np.abs(rotations[np.arange(len(self.span)), (self.span + self.groups // 2) % self.groups])
         inner = (self.span >= self.groups // 2) & (self.span < self.spans - self.groups // 2)
-        return bool(inner.any() and halfway[inner].max() <= 1e-14 * np.abs(rotations).max())
+        return bool(inner.any() and halfway[inner].max() <= _DIED_OUT * np.abs(rotations).max())
 
     def effects(self, target: Target) -> np.ndarray:
         """Of each group of spans, shape (quantities, places, groups)."""
@@ -162,13 +167,14 @@ class Traffic:
         self.index = np.zeros(system.dofs.count, int)
         self.index[loaded] = np.arange(len(loaded))
         self.flexibility = _Flexibility(system, loaded)
-        self.nudge = 1e-10 * vehicle.path.length
+        self.nudge = _BESIDE * vehicle.path.length
         joints = vehicle.path.distance(Places.of(system.model.joints))
         self.joints = np.unique(joints[np.isfinite(joints)])
-        self.step = min(np.median(np.diff(self.joints)) / 48, float(np.median(mesh.h[on_path])) * 2)
-        self.step = max(self.step, vehicle.run / 20_000)
+        self.step = min(np.median(np.diff(self.joints)) / _SAMPLES_A_SPAN, float(np.median(mesh.h[on_path])) * 2)
+        self.step = max(self.step, vehicle.run / _MOST_SAMPLES)
 
     def _loads(self, positions: np.ndarray) -> tuple[np.ndarray, ...]:
+        """For each axle on the path: its position's index, loaded columns and values, force, cell and ξ."""
         index, places, fy = self.vehicle.axles(positions)
         columns, values = self.forces.nodal(places, fy)
         return index, self.index[columns], values, fy, *self.system.mesh.locate(places)
@@ -201,6 +207,7 @@ class Traffic:
         return positions, len(even), sparse.csr_array(entries, (len(positions), len(self.flexibility.loaded))), loads
 
     def _on_grid(self, target: Target) -> np.ndarray:
+        """The quantities (quantities, places, positions) at the positions of `_grid`."""
         positions, _, nodal, (index, _, _, fy, cell, xi) = self._grid
         wanted, columns = np.unique(target.gauge.columns, return_inverse=True)
         table, rows = self.flexibility.rows(wanted)
@@ -216,6 +223,7 @@ class Traffic:
         return effects
 
     def _worst_of_batch(self, target: Target) -> np.ndarray:
+        """`worst`: the best of the even positions, of the tops of their humps, and of an axle at the place itself."""
         if not self.flexibility.fits(target.gauge):
             halves = np.array_split(np.arange(target.shape[1]), 2)
             return np.concatenate([self._worst_of_batch(target.take(half)) for half in halves], axis=-1)
@@ -226,7 +234,7 @@ class Traffic:
         sign, each = SIGNS.ravel()[side], target.take(place)
 
         def keep(values: np.ndarray, position: np.ndarray) -> None:
-            better = values > best + 1e-13 * np.abs(best)
+            better = values > best + _TIE * np.abs(best)
             np.copyto(best, values, where=better)
             np.copyto(where, position, where=better)
 
@@ -236,6 +244,7 @@ class Traffic:
             return values
 
         def vertex(centre: np.ndarray, reach: float, a: np.ndarray, b: np.ndarray, c: np.ndarray) -> np.ndarray:
+            """Of the parabola through three even samples, at most a step from the middle one."""
             bend = 2 * b - a - c
             return centre + np.clip(reach * (c - a) / np.where(bend > 0, 2 * bend, np.inf), -self.step, self.step)
 

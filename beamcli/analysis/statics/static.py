@@ -1,28 +1,22 @@
 """Static analysis: all loads together, each load case, each combination, and their envelope."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from functools import cache
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from beamcli.analysis import loadcases, refinement, validity
-from beamcli.analysis.result import Progress, Result, probe_quantities
+from beamcli.analysis.notes import Warnings
+from beamcli.analysis.result import Progress, Result
 from beamcli.analysis.statics import textbook
 from beamcli.analysis.statics.equilibrium import Equilibrium, Statics
+from beamcli.analysis.statics.state import State, describe
 from beamcli.case import checks, limits
 from beamcli.case.keys import loads
-from beamcli.case.reader import Case
-from beamcli.fem.elements.force_based import ZERO, Elements, SpanLoad
+from beamcli.fem.elements.force_based import Elements
 from beamcli.fem.elements.loading import Action
 from beamcli.fem.geometry.model import Model
-from beamcli.fem.geometry.places import Places
-from beamcli.fem.geometry.polynomials import POINTS
-from beamcli.fem.recovery.extremes import Extreme, Peak, find_extremes
 from beamcli.fem.recovery.fields import Fields
-from beamcli.fem.recovery.gauges import Gauge
-from beamcli.fem.recovery.stations import Diagram, tabulate
 
 if TYPE_CHECKING:
     from beamcli.analysis.statics.envelope import Envelope
@@ -32,28 +26,6 @@ SetName = tuple[str, str]
 LoadSets = dict[SetName, dict[Action, float]]
 
 _TOTAL = ("", "")
-
-
-@dataclass(frozen=True)
-class State:
-    """The structure under one set of loads."""
-
-    reactions: np.ndarray  # (supports, 3): fx, fy, mz
-    probes: dict[str, dict[str, float]]
-    extremes: dict[str, Extreme]
-    nodes: np.ndarray  # (nodes, 3) of a frame: ux, uy, rz; rz is NaN where nothing turns with the node
-    strain_energy: float
-    equilibrium_error: float
-    tabulate: Callable[[], Diagram] = field(repr=False)
-    envelope: "Envelope | None" = None
-    """Over the positions of its vehicles and the spans that its patterns load, if it has any."""
-    note: str | None = None
-    """How the other values treat those loads."""
-
-    @property
-    def diagram(self) -> Diagram:
-        """Made on first use, since a study of many runs reads only the summaries."""
-        return self.tabulate()
 
 
 @dataclass(frozen=True)
@@ -73,86 +45,6 @@ class StaticResult(Result):
         return self.total if chosen is None else self.combinations[chosen]
 
 
-def _applied(solution: Equilibrium, span: SpanLoad) -> list[tuple[np.ndarray, ...]]:
-    """Every applied force as (member, x, fx, fy, mz), in arrays."""
-    mesh, dofs, model = solution.system.mesh, solution.system.dofs, solution.system.model
-    nodal, found = solution.loading.nodal, list[tuple[np.ndarray, ...]]()
-    at = dofs.node[1 - model.axial : 2]
-    loaded = np.flatnonzero(nodal[at].any(axis=0))
-    fx, fy = nodal[at[0, loaded]] * model.axial, nodal[at[-1, loaded]]
-    found.append((*Places.of(mesh.node_keys[loaded])[:2], fx, fy, 0 * fx))
-    couples = nodal[np.concatenate([dofs.node[2][dofs.node[2] >= 0], dofs.rotation[dofs.released]])]
-    couples = couples[couples != 0]
-    found.append((np.zeros(len(couples), int), 0 * couples, 0 * couples, 0 * couples, couples))
-    if span.bends or span.stretches:
-        c, s = model.direction[:, mesh.cell_member]
-        weights, length = mesh.weights, mesh.cell_length
-        px, py, ps = (weights @ mesh.full(part) * length for part in (span.px, span.py, span.ps))
-        turning = (weights * POINTS) @ mesh.full(span.py) * length**2 + span.jm[0] - ps
-        px, py = px + span.jx[0], py + span.jy[0]
-        found.append((mesh.cell_member, mesh.cell_start, c * px - s * py, s * px + c * py, turning))
-    return found
-
-
-def _equilibrium_error(solution: Equilibrium, span: SpanLoad, reactions: np.ndarray) -> float:
-    """The unbalanced force and moment of loads and reactions, relative to their size."""
-    model = solution.system.model
-    forces = [*_applied(solution, span), (*model.supports[:2], *reactions.T)]
-    member, x, fx, fy, mz = (np.concatenate(parts) for parts in zip(*forces))
-    X, Y = model.position(member, x) - model.xy[0][:, None]
-    terms = np.array([fx, fy, (mz + X * fy - Y * fx) / model.size])
-    # Under a settlement or a free expansion the forces may all be rounding; the displacements then set the scale.
-    moved = np.abs(solution.x[solution.system.dofs.node[1]]).max() / model.size**3 / model.typical["bending"].max()
-    return float(np.abs(terms.sum(axis=1)).max() / max(np.abs(terms).sum(), moved, 1e-300))
-
-
-def _strain_energy(solution: Equilibrium, stored: float, fields: Fields) -> float:
-    dofs, mesh, x = solution.system.dofs, solution.system.mesh, solution.x
-    stored += sum(r.flexibility * x[row] ** 2 for row, r in zip(dofs.restraint_rows, dofs.restraints))
-    stored += sum(x[row] ** 2 / k for row, k in zip(dofs.tie_rows, dofs.ties.values()))
-    if mesh.model.has["foundation"]:
-        k = mesh.properties["foundation"]
-        stored += mesh.total(fields["soil_pressure"] ** 2 / np.where(k > 0, k, np.inf)).sum()
-    return float(stored) / 2
-
-
-def describe(solution: Equilibrium) -> tuple[State, Fields]:
-    system, x = solution.system, solution.x
-    model, elements, dofs = system.model, system.elements, system.dofs
-    local = dofs.gather(x)
-    span = solution.loading.span.plus(system.reacting(local))
-    reactions = Gauge.of_reactions(system).read(x).T + 0.0
-    error = _equilibrium_error(solution, span, reactions)
-    forces, motion = elements.recover(local, span)
-    stored = float(elements.energy(forces, forces).sum())
-    fields = Fields.of(elements, forces, motion)
-    del forces, motion, local, span
-    extremes = find_extremes(fields)
-    at_probes = fields.at(model.probes).T.tolist() if model.file.probes else []
-    probes = [dict(zip(fields.names, row)) for row in at_probes]
-    names = fields.names
-    if not model.axial:  # every beam reports the same quantities, whether or not it is loaded along x
-        names, zero = ("ux", "uy", "rz", "N", *names[2:]), Peak(0.0, 0.0, 0)
-        extremes = {name: extremes.get(name, Extreme(zero, zero)) for name in names}
-    pending, jagged = [fields], not elements.exact and not system.mesh.is_grid
-
-    @cache
-    def diagram() -> Diagram:
-        table = tabulate(pending.pop(), extremes.values(), jagged)
-        return Diagram(table.member, table.x, {name: table.values.get(name, 0 * table.x) for name in names})
-
-    if system.mesh.cells > 1000:
-        diagram()  # so that many combinations do not each hold their fields
-    reported = {
-        probe: {name: row.get(name, 0.0) + 0.0 for name in wanted if np.isfinite(row.get(name, 0.0))}
-        for (probe, wanted), row in zip(probe_quantities(model, names).items(), probes)
-    }
-    joints = dofs.node[:, : len(model.node_names)].T
-    nodes = np.where(joints < 0, np.nan, x[joints] + 0.0)
-    energy = _strain_energy(solution, stored, fields)
-    return State(reactions, reported, extremes, nodes, energy, error, diagram), fields
-
-
 def _load_sets(model: Model) -> LoadSets:
     everything = loadcases.factors(model, None)
     sets: LoadSets = {_TOTAL: everything}
@@ -163,11 +55,11 @@ def _load_sets(model: Model) -> LoadSets:
     return sets | {("combination", name): loadcases.factors(model, name) for name in model.file.combinations}
 
 
-def _solve(model: Model, sets: LoadSets) -> tuple[Statics, dict[SetName, Equilibrium]]:
+def _solve(model: Model, sets: LoadSets, warn: Warnings) -> tuple[Statics, dict[SetName, Equilibrium]]:
     """Every set of loads, on a mesh that is fine enough for each."""
     tolerance, exact = model.file.mesh.tolerance, {}
     if textbook.applies(model):
-        reference = _solve(Model.of(model.case.with_mesh(**textbook.REFERENCE_MESH)), sets)[1]
+        reference = _solve(model.with_mesh(**textbook.REFERENCE_MESH), sets, Warnings(model.case))[1]
         exact = {key: textbook.fields_of(solution) for key, solution in reference.items()}
 
     def attempt(elements: Elements) -> tuple[tuple[Statics, dict[SetName, Equilibrium]], np.ndarray | None]:
@@ -186,21 +78,22 @@ def _solve(model: Model, sets: LoadSets) -> tuple[Statics, dict[SetName, Equilib
             needs.append(textbook.density_under_roaming_loads(elements, tolerance))
         return (statics, solutions), np.max(needs, axis=0) if needs else None
 
-    return refinement.refined(model, attempt)
+    return refinement.refined(model, warn, attempt)
 
 
 def _envelopes(
-    statics: Statics, sets: LoadSets, solutions: dict[SetName, Equilibrium]
+    statics: Statics, sets: LoadSets, solutions: dict[SetName, Equilibrium], warn: Warnings
 ) -> tuple["Envelope | None", dict[SetName, "Envelope"]]:
     """The envelope over all combinations, and that of each case and combination with a vehicle or a pattern."""
     model = statics.linear.model
     roaming = {key: loadcases.roaming(model, factors) for key, factors in sets.items()}
     if not model.file.combinations and not roaming[_TOTAL]:
         return None, {}
-    from beamcli.analysis.statics.envelope import Envelopes, can_be_superposed
+    from beamcli.analysis.statics.arrangements import can_be_superposed
+    from beamcli.analysis.statics.envelope import Envelopes
 
     if roaming[_TOTAL]:
-        validity.warn_of_stiff_loops(statics.linear)
+        validity.warn_of_stiff_loops(statics.linear, warn)
     envelopes = Envelopes(statics)
     rows = {key: (key[1] if key[0] == "combination" else None, sets[key], solutions[key]) for key in sets}
     overall = envelopes.over([row for key, row in rows.items() if key[0] == "combination"] or [rows[_TOTAL]])
@@ -227,18 +120,18 @@ def _refuse_too_fine_a_mesh(model: Model) -> None:
                 raise model.case.source.error(("mesh", "elements"), message)
 
 
-def _warn_of_input(model: Model, sets: LoadSets) -> None:
-    loadcases.warn_left_out(model, "static", keeps_moving=True)
+def _warn_of_input(model: Model, sets: LoadSets, warn: Warnings) -> None:
+    loadcases.warn_left_out(model, warn, "static", keeps_moving=True)
     if not sets[_TOTAL]:
-        model.warn((), "there are no loads, so every result is zero")
+        warn((), "there are no loads, so every result is zero")
     if (chosen := model.file.analysis.combination) is not None:
         message = (
             f"in statics this picks what the terminal and the pictures show; in the summary read combinations.{chosen}"
         )
-        model.warn(("analysis", "combination"), message)
+        warn(("analysis", "combination"), message)
 
 
-def _warn_if_soil_pulls(model: Model, states: dict[SetName, State], overall: "Envelope | None") -> None:
+def _warn_if_soil_pulls(model: Model, states: dict[SetName, State], overall: "Envelope | None", warn: Warnings) -> None:
     def pulls(state: State, envelope: "Envelope | None") -> bool:
         if (envelope or state).extremes["soil_pressure"].min.value >= 0:
             return False
@@ -248,33 +141,45 @@ def _warn_if_soil_pulls(model: Model, states: dict[SetName, State], overall: "En
 
     named = [name for (kind, name), state in states.items() if kind == "combination" and pulls(state, state.envelope)]
     if named or (not model.file.combinations and pulls(states[_TOTAL], overall)):
-        validity.warn_of_pulling_soil(model, sorted(named))
+        validity.warn_of_pulling_soil(sorted(named), warn)
 
 
-def analyse(case: Case, progress: Progress) -> StaticResult:
-    model = Model.of(case)
+class _Solved(NamedTuple):
+    solutions: dict[SetName, Equilibrium]
+    envelope: "Envelope | None"
+    own_envelopes: dict[SetName, "Envelope"]
+
+
+def _solve_with_envelopes(model: Model, sets: LoadSets, warn: Warnings) -> _Solved:
+    """All that needs the factorised matrix, which is freed on return."""
+    statics, solutions = _solve(model, sets, warn)
+    envelopes = _envelopes(statics, sets, solutions, warn)
+    return _Solved({key: solution.without_matrices() for key, solution in solutions.items()}, *envelopes)
+
+
+def analyse(model: Model, progress: Progress) -> StaticResult:
+    """Solve every set of loads, describe each, and say where the theory does not hold."""
+    warn = Warnings(model.case)
+    model = validity.checked(model, warn)
     sets = _load_sets(model)
     _refuse_too_fine_a_mesh(model)
-    _warn_of_input(model, sets)
-    statics, solutions = _solve(model, sets)
-    envelope, own_envelopes = _envelopes(statics, sets, solutions)
+    _warn_of_input(model, sets, warn)
+    solutions, envelope, own_envelopes = _solve_with_envelopes(model, sets, warn)
     states = {}
-    for done, (key, solution) in enumerate(reversed(solutions.items()), 1):
-        if solution.system.prestress is not ZERO or model.has["foundation"]:
-            refinement.warn_if_coarse(
-                solution.system.elements, "the foundation or axial force", N=solution.system.prestress
-            )
-        solution.system.release()
+    for done, (key, solution) in enumerate(reversed(solutions.items()), 1):  # the total's fields are the ones kept
+        elements, N = solution.system.elements, solution.system.prestress
+        if N is not None or model.has["foundation"]:
+            refinement.warn_if_coarse(elements, warn, "the foundation or axial force", N=N)
         state, fields = describe(solution)
         states[key] = replace(state, envelope=own_envelopes.get(key), note=_note(model, sets[key]))
         progress(done, len(solutions))
     total = states[_TOTAL]
-    validity.warn_if_deep(fields, total.strain_energy)
+    validity.warn_if_deep(fields, total.strain_energy, warn)
     rotations = [found.extremes["rz"].largest.value for found in (*states.values(), envelope) if found]
-    validity.warn_if_steep(model, max(map(abs, rotations)))
+    validity.warn_if_steep(max(map(abs, rotations)), warn)
     if model.has["foundation"]:
-        _warn_if_soil_pulls(model, states, envelope)
+        _warn_if_soil_pulls(model, states, envelope, warn)
     cases, combinations = (
-        {key[1]: states[key] for key in sets if key[0] == kind} for kind in ("load case", "combination")
+        {name: states[kind, name] for kind, name in sets if kind == wanted} for wanted in ("load case", "combination")
     )
-    return StaticResult(model, fields.mesh.count, total, cases, combinations, envelope, fields)
+    return StaticResult(model, fields.mesh.count, warn.given, total, cases, combinations, envelope, fields)

@@ -75,9 +75,7 @@ def _exact(model: Model) -> Diagram | None:
     if mesh.recovery == "exact" and mesh.element != "finite-difference":
         return None
     try:
-        return analyse(
-            model.case.with_mesh(recovery="exact", element="cubic", elements=None), no_progress
-        ).shown.diagram
+        return analyse(model.with_mesh(recovery="exact", element="cubic", elements=None), no_progress).shown.diagram
     except NoAnswerError:  # a coarse mesh may stand under a load that buckles the true beam
         return None
 

@@ -94,7 +94,7 @@ class Direct:
             return np.where(holder.is_rigid, x, holder.mu * x * holder.massive)
 
         start = np.random.default_rng(0).standard_normal(system.dofs.count) * np.sqrt(system.M.diagonal())
-        squares, _ = eigen.lanczos(system, stiffness, accelerate, start, 1, tolerance=_FREQUENCY_TOLERANCE)
+        squares, _ = eigen.lanczos(system.constraints, stiffness, accelerate, start, 1, tolerance=_FREQUENCY_TOLERANCE)
         return float(np.sqrt(squares.max(initial=0)))
 
     @cached_property

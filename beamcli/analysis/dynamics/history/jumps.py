@@ -10,6 +10,7 @@ from beamcli.case.records.files import Table
 from beamcli.fem.recovery.crossing import Vehicle
 
 _NEGLIGIBLE = 1e-6  # of a function's size; records are written with about this many digits
+_ROUNDING = 1e-14
 _STARTS_MOVING = 1e-2  # of a rate's size; differences leave up to this much in a rate that starts at zero
 _STANDS_OUT = 20  # times the roughness beside it, which the samples of an earthquake record do not reach
 _NEAR, _FAR = 3, 10  # the steps to each side between which that roughness is measured
@@ -41,7 +42,7 @@ def _in_history(history: History, dt: float, steps: int, moves_support: bool) ->
         for order in (1, 2, 3) if moves_support else (1,):
             increments = np.diff(values, order)
             if len(increments) and np.abs(increments).max() > _NEGLIGIBLE**2 * np.abs(values).max():
-                yield begin + _spikes(np.where(np.abs(increments) > 1e-14 * np.abs(values).max(), increments, 0))
+                yield begin + _spikes(np.where(np.abs(increments) > _ROUNDING * np.abs(values).max(), increments, 0))
     if moves_support and isinstance(history, Table):
         gaps = np.diff(history.times)
         slopes = np.diff(history.values) / np.where(gaps > 0, gaps, np.inf)

@@ -1,6 +1,7 @@
 """Keeps what is wanted of a time history: the probes at every step, the envelopes, and the shapes to draw."""
 
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 
@@ -15,7 +16,10 @@ from beamcli.fem.recovery.stations import Diagram, without_repeats
 
 ENERGIES = ("kinetic", "strain", "dissipated", "work")
 _BYTES_A_VALUE = 20  # eight, and as much again in the trial run and in what is derived
-_MOVIE_VALUES = 6_000_000
+_MOVIE_VALUES, _MOVIE_FRAMES = 6_000_000, (120, 3000)  # the shapes kept for drawing: at least, and at most
+_ZOOM = 201  # places between the stations around a peak
+_TIE = 1e-13
+_NO_WEIGHT = 1e-12  # of a shape function at a probe on a node
 
 
 @dataclass(frozen=True)
@@ -36,11 +40,12 @@ class Survey:
         self.bounds = np.array([np.inf, -np.inf])[:, None, None] * np.ones(readings.shape)
         self.best = np.full((2, readings.shape[0]), -np.inf)
         self.moments: dict[tuple[int, int], tuple[int, Motion]] = {}
-        self.stride = -(-steps // max(120, min(3000, _MOVIE_VALUES // readings.shape[1])))
+        self.stride = ceil(steps / np.clip(_MOVIE_VALUES // readings.shape[1], *_MOVIE_FRAMES))
         self.times: list[np.ndarray] = []
         self.shapes: list[np.ndarray] = []
 
     def add(self, first: int, motion: Motion) -> None:
+        """Take in a block that starts at step `first`, and keep the state at which each quantity is at its best."""
         values = self.readings(motion)
         low, high = values.min(axis=2), values.max(axis=2)
         np.minimum(self.bounds[0], low, out=self.bounds[0])
@@ -62,7 +67,7 @@ class Survey:
 
     def extremes(self) -> dict[str, Extreme]:
         """Each found by looking closely between the stations next to the best one, at its time."""
-        places, count = self.readings.places, 201
+        places, count = self.readings.places, _ZOOM
         around = []
         for place, _ in self.moments.values():
             near = places.take(slice(max(place - 2, 0), place + 3))
@@ -75,7 +80,7 @@ class Survey:
         for i, ((side, quantity), (_, motion)) in enumerate(self.moments.items()):
             values = zoom(motion)[quantity, i * count : (i + 1) * count, 0]
             score = np.nan_to_num(values * (2 * side - 1), nan=-np.inf)
-            j = int((score >= score.max() - 1e-13 * abs(score.max())).argmax())
+            j = int((score >= score.max() - _TIE * abs(score.max())).argmax())
             at = float(around[i].x[j]), int(around[i].member[j])
             peaks[side, quantity] = Peak(float(values[j]) + 0.0, *at, {"t": float(motion.t[0])})
         names = enumerate(self.readings.names)
@@ -87,7 +92,7 @@ class Survey:
 
     def movie(self) -> Movie:
         shapes = np.concatenate(self.shapes, axis=2).transpose(0, 2, 1)
-        moves_along_x = self.readings.excitation.system.model.is_frame
+        moves_along_x = self.readings.excitation.system.model.has_axial_inertia
         return Movie(np.concatenate(self.times), self.readings.places, shapes[0] * moves_along_x, shapes[-1])
 
 
@@ -97,7 +102,7 @@ class Log:
     def __init__(self, excitation: Excitation, probes: dict[str, tuple[str, ...]], places: Places, steps: int) -> None:
         self.excitation, self.probes, self.system = excitation, probes, excitation.system
         self.readings, self.reactions = Readings(excitation, places), Reactions(excitation)
-        self.axes = "xy" if self.system.model.is_frame else "y"
+        self.axes = ["xy"[axis] for axis in self.system.model.layout.vibrating_axes]
         forces = excitation.point_forces
         self.gauges = [forces.nodal(places, float(axis == "y"), float(axis == "x")) for axis in self.axes]
         rows = (len(self.readings.names) + 2 * len(self.axes)) * len(probes) + len(self.reactions.names)
@@ -116,6 +121,7 @@ class Log:
         self.imbalance = self.turnover = 0.0
 
     def add(self, first: int, block: Block, motion: Motion) -> None:
+        """Take in a block that starts at step `first`; `motion` is its total. The work follows from the balance."""
         steps = slice(first, first + len(motion.t))
         self.values[..., steps], self.forces[:, steps] = self.readings(motion), self.reactions(motion)
         for i, (columns, weights) in enumerate(self.gauges):
@@ -141,7 +147,7 @@ class Log:
         """Whether the probe depends on massless unknowns, which have no acceleration of their own."""
         columns, weights = (part[:, probe] for part in self.gauges[axis])
         lever = np.where(np.isin(columns, self.system.dofs.rotation), self.system.model.size, 1.0)
-        return bool(((np.abs(weights) > 1e-12 * lever) & (self.system.M.diagonal()[columns] == 0)).any())
+        return bool(((np.abs(weights) > _NO_WEIGHT * lever) & (self.system.M.diagonal()[columns] == 0)).any())
 
     def _rates(self, axis: int, probe: int, u: np.ndarray, dt: float, quickest: float | None) -> np.ndarray:
         """The velocity and acceleration (2, steps) of a probe whose displacement is u.

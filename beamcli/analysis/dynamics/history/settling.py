@@ -133,7 +133,7 @@ class Trials:
         if not isinstance(integrator, Superposition) or integrator.is_complete:
             return None
         with suppress(BeamError):
-            return self.run(prepare(self.case, 2 * len(integrator.omega)), run.dt)
+            return self.run(prepare(self.first.model, 2 * len(integrator.omega)), run.dt)
         return None
 
     def _settle_modes(self, run: Run) -> tuple[Run, Changes]:
@@ -154,7 +154,9 @@ class Trials:
         divisions = refinement.divisions_for(run.setup.system.mesh, density)
         with suppress(BeamError):
             if divisions.sum() <= refinement.MOST_ELEMENTS:
-                return self.run(prepare(self.case, len(run.setup.ratios) if superposed else 0, divisions), run.dt)
+                return self.run(
+                    prepare(self.first.model, len(run.setup.ratios) if superposed else 0, divisions), run.dt
+                )
         return None
 
     def _mesh_is_beyond_doubt(self, run: Run) -> bool:
@@ -169,6 +171,8 @@ class Trials:
         return not is_textbook and refinement.error_bound(elements, omega, system.prestress) < _MESH_FOLLOWS_STEP
 
     def _settle_mesh(self, run: Run) -> tuple[Run, Changes]:
+        """A chosen mesh is doubled if half of it is not as good; a given one is tried against another."""
+
         def doubled(run: Run) -> Run | None:
             return self._on_another_mesh(run, 2 / run.setup.system.mesh.h)
 

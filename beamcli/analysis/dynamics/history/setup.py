@@ -4,21 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from beamcli.analysis import loadcases, refinement
+from beamcli.analysis import loadcases, refinement, validity
 from beamcli.analysis.dynamics import vibration
 from beamcli.analysis.dynamics.history.direct import Direct
 from beamcli.analysis.dynamics.history.start import Start, start_of
 from beamcli.analysis.dynamics.history.superposition import Superposition
 from beamcli.analysis.dynamics.history.timing import Schedule
 from beamcli.analysis.dynamics.vibration import Modes, Rayleigh
-from beamcli.analysis.statics.equilibrium import Statics
+from beamcli.analysis.notes import Warnings
+from beamcli.analysis.statics.equilibrium import prestress
 from beamcli.case import limits
-from beamcli.case.reader import Case
 from beamcli.fem.elements.force_based import Elements
 from beamcli.fem.elements.loading import Action
 from beamcli.fem.geometry.mesh import Mesh
 from beamcli.fem.geometry.model import Model
-from beamcli.fem.system import System, elements_of
+from beamcli.fem.mass import DynamicSystem
+from beamcli.fem.system import elements_of
 
 DEFAULT_MODES = 5
 MOST_CHOSEN_MODES = limits.MODES // 2
@@ -31,8 +32,9 @@ _MOST_SPANS_COVERED = 30  # a continuous beam has a cluster of as many modes as 
 
 @dataclass(frozen=True)
 class Setup:
-    """Each has a model of its own, so that a trial leaves no warning in the result."""
+    """Each has warnings of its own, so that a trial leaves none in the result."""
 
+    warn: Warnings
     modes: Modes
     schedule: Schedule
     start: Start
@@ -41,7 +43,7 @@ class Setup:
     ratios: np.ndarray  # the damping ratio of each low mode
 
     @property
-    def system(self) -> System:
+    def system(self) -> DynamicSystem:
         return self.modes.system
 
     @property
@@ -90,17 +92,17 @@ def _load_frequency(modes: Modes, schedule: Schedule) -> float:
     return schedule.frequency(modes.system.model.file.analysis.duration or schedule.duration(_period(modes), 0.0))
 
 
-def _low_count(system: System) -> int:
+def _low_count(system: DynamicSystem) -> int:
     """How many modes are found in any case."""
     model, settings = system.model, system.model.file.analysis
     count = len(system.rigid_motions) + (settings.modes or DEFAULT_MODES)
     is_chosen = not model.file.mesh.elements if settings.method == "direct" else not settings.modes
-    if is_chosen and not model.is_frame:
+    if is_chosen and model.layout.on_x_axis:
         count = max(count, 2 * min(len(model.file.supports), _MOST_SPANS_COVERED))
     return max(count, getattr(settings.initial, "mode", 0) or 0, vibration.modes_for_damping(system))
 
 
-def _find_modes(system: System, schedule: Schedule, at_least: int) -> Modes:
+def _find_modes(system: DynamicSystem, schedule: Schedule, at_least: int) -> Modes:
     """The low modes; where we choose those to superpose, also all that lie among the loads' frequencies."""
     settings, count = system.model.file.analysis, max(_low_count(system), at_least)
     modes = vibration.lowest_modes(system, count)
@@ -113,13 +115,19 @@ def _find_modes(system: System, schedule: Schedule, at_least: int) -> Modes:
 
 
 def _modes(
-    model: Model, acting: dict[Action, float], schedule: Schedule, at_least: int, divisions: np.ndarray | None
+    model: Model,
+    acting: dict[Action, float],
+    schedule: Schedule,
+    at_least: int,
+    divisions: np.ndarray | None,
+    warn: Warnings,
 ) -> Modes:
     """The modes, on the mesh of these `divisions`, on the case's, or on one that also follows what the loads excite."""
     settings, (first_tolerance, low_tolerance) = model.file.analysis, _tolerances(model)
 
     def solve(elements: Elements) -> tuple[Modes, np.ndarray | None]:
-        system, needed = Statics(elements).prestressed(loadcases.constant(model, acting), first_tolerance)
+        N, needed = prestress(elements, loadcases.constant(model, acting), first_tolerance)
+        system = DynamicSystem(elements, N)
         modes = _find_modes(system, schedule, at_least)
         if model.file.mesh.elements or divisions is not None:
             return modes, None
@@ -132,10 +140,12 @@ def _modes(
 
     if divisions is not None:
         return solve(elements_of(Mesh(model, divisions)))[0]
-    return refinement.refined(model, solve, at_least=2 * max(settings.modes or DEFAULT_MODES, at_least) + 4)
+    return refinement.refined(model, warn, solve, at_least=2 * max(settings.modes or DEFAULT_MODES, at_least) + 4)
 
 
-def _superposition(start: Start, modes: Modes, count: int | None) -> tuple[Superposition, Rayleigh, np.ndarray]:
+def _superposition(
+    start: Start, modes: Modes, count: int | None, warn: Warnings
+) -> tuple[Superposition, Rayleigh, np.ndarray]:
     """Of `count` modes, or of all that were found. With it, its Rayleigh coefficients and each mode's damping ratio."""
     model = modes.system.model
     settings, damping = model.file.analysis, model.file.damping
@@ -144,31 +154,33 @@ def _superposition(start: Start, modes: Modes, count: int | None) -> tuple[Super
             message = "`method: modal` cannot represent a dashpot; use `method: direct`"
             raise model.case.source.error(("supports", i, keys[0]), message)
     for key in sorted(settings.model_fields_set & {"beta", "gamma"}):
-        model.warn(("analysis", key), "has no effect with `method: modal`, which is exact in time")
+        warn(("analysis", key), "has no effect with `method: modal`, which is exact in time")
     ratio = damping.ratio if damping else None
     if damping and damping.modes:
-        model.warn(("damping", "modes"), "has no effect with `method: modal`, where the ratio applies to every mode")
+        warn(("damping", "modes"), "has no effect with `method: modal`, where the ratio applies to every mode")
     found = len(modes.omega)
     if not found:
         raise model.case.source.error(("analysis", "method"), "this model has no modes to superpose")
     if count and found < count:
-        model.warn(("analysis", "modes"), f"{count} modes were asked for, but this model has only {found}")
+        warn(("analysis", "modes"), f"{count} modes were asked for, but this model has only {found}")
     count = max(count or found, getattr(settings.initial, "mode", 0) or 0, found - len(modes.flexible))
     rayleigh = vibration.rayleigh(modes) if ratio is None else Rayleigh()
     ratios = rayleigh.ratios(modes.omega) + (ratio or 0.0)
     return Superposition(start, modes, count, rayleigh, ratio), rayleigh, ratios[:count]
 
 
-def prepare(case: Case, modes_at_least: int = 0, divisions: np.ndarray | None = None) -> Setup:
+def prepare(model: Model, modes_at_least: int = 0, divisions: np.ndarray | None = None) -> Setup:
     """The setup that the case asks for, or one with more modes to superpose, or on the mesh of other `divisions`."""
-    model, settings = Model.of(case), case.file.analysis
-    vibration.require_mass(model)
-    acting = loadcases.acting(model, "newmark")
+    settings, warn = model.file.analysis, Warnings(model.case)
+    model = validity.checked(model, warn)
+    vibration.require_mass(model, warn)
+    acting = loadcases.acting(model, warn, "newmark")
     schedule = Schedule(model, acting)
-    modes = _modes(model, acting, schedule, modes_at_least, divisions)
-    start = start_of(modes, acting)
+    modes = _modes(model, acting, schedule, modes_at_least, divisions, warn)
+    start = start_of(modes, acting, warn)
     if settings.method == "modal":
-        return Setup(modes, schedule, start, *_superposition(start, modes, None if modes_at_least else settings.modes))
+        count = None if modes_at_least else settings.modes
+        return Setup(warn, modes, schedule, start, *_superposition(start, modes, count, warn))
     rayleigh = vibration.rayleigh(modes)
     direct = Direct(start, rayleigh, settings.beta, settings.gamma)
-    return Setup(modes, schedule, start, direct, rayleigh, rayleigh.ratios(modes.omega))
+    return Setup(warn, modes, schedule, start, direct, rayleigh, rayleigh.ratios(modes.omega))

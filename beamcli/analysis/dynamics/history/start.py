@@ -11,18 +11,24 @@ from beamcli.analysis import loadcases
 from beamcli.analysis.dynamics.excitation import Excitation, History, Pattern, history_of, pattern_of
 from beamcli.analysis.dynamics.vibration import Modes
 from beamcli.analysis.mode_shapes import largest_displacement
+from beamcli.analysis.notes import Warnings
+from beamcli.case import limits
 from beamcli.case.keys import loads
 from beamcli.case.keys.settings import InitialShape
 from beamcli.case.values.formula import Formula
-from beamcli.fem.elements.force_based import SpanLoad
+from beamcli.fem.elements.curves import SpanLoad
 from beamcli.fem.elements.loading import Action
 from beamcli.fem.geometry.model import Model
 from beamcli.fem.geometry.polynomials import DERIVATIVE, P
+from beamcli.fem.mass import DynamicSystem
 from beamcli.fem.recovery.crossing import Vehicle
 from beamcli.fem.solvers.linear import Solver
-from beamcli.fem.system import System
 
-_FINE = 700  # elements
+_FINE = 700  # elements, past which the rounding of nodal values swamps their fourth difference
+_FROZEN = 1e18  # times the highest ω²: the masses then move by less than rounding
+_PINNED = 1e16  # times an unknown's own stiffness, for the spring that holds it to a formula
+_BARELY_HELD = 1e-30  # times the highest ω², for a free structure that the formulas do not hold
+_SAME_SLOPE, _FITS = 1e-4, 1e-3  # of the largest slope and displacement of a shape
 
 
 class Holder:
@@ -31,9 +37,9 @@ class Holder:
     With μ far above every ω², (A + μM) δ = r gives δ on the massless unknowns and the acceleration μδ on the others.
     """
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: DynamicSystem) -> None:
         self.system, self.massive = system, system.M.diagonal() > 0
-        self.mu = 1e18 * (system.highest_frequency**2 or 1.0)
+        self.mu = _FROZEN * (system.highest_frequency**2 or 1.0)
         self.is_force, self.is_rigid = system.dofs.is_force, system.is_rigid
 
     @cached_property
@@ -75,7 +81,7 @@ def kind_of(model: Model, acting: dict[Action, float]) -> str:
     return initial or ("static" if varies else "release")
 
 
-def _on_nodes(system: System, values: list[np.ndarray | None]) -> tuple[np.ndarray, np.ndarray]:
+def _on_nodes(system: DynamicSystem, values: list[np.ndarray | None]) -> tuple[np.ndarray, np.ndarray]:
     """The nodal values of curves for the x and y components, and which unknowns they settle."""
     mesh, dofs, model = system.mesh, system.dofs, system.model
     target, chosen = np.zeros(dofs.count), np.zeros(dofs.count, bool)
@@ -91,23 +97,23 @@ def _on_nodes(system: System, values: list[np.ndarray | None]) -> tuple[np.ndarr
         slopes = np.where(known[mesh.first_cell], mesh.at_ends(DERIVATIVE @ across / mesh.cell_length), np.inf)
         target[dofs.rotation], chosen[dofs.rotation] = np.where(np.isfinite(slopes), slopes, 0), True
         # Where the formulas leave a slope open, or members that meet disagree on it, the rotation finds its own level.
-        apart = np.abs(slopes - target[dofs.rotation]) > 1e-4 * np.abs(target[dofs.rotation]).max()
+        apart = np.abs(slopes - target[dofs.rotation]) > _SAME_SLOPE * np.abs(target[dofs.rotation]).max()
         chosen[dofs.rotation[apart]] = False
     return target, chosen
 
 
-def _shaped(system: System, formulas: dict[str, Formula | None]) -> np.ndarray:
+def _shaped(system: DynamicSystem, formulas: dict[str, Formula | None], warn: Warnings) -> np.ndarray:
     """The compatible state that follows formulas for the x and y components."""
     mesh, dofs, model = system.mesh, system.dofs, system.model
     X, Y = model.position(mesh.cell_member[None], mesh.x())
     values = [None if formula is None else formula(x=X, y=Y) for formula in formulas.values()]
     for key, curve in zip(formulas, values):
-        if curve is not None and not (np.abs(curve) < 1e60).all():
+        if curve is not None and not (np.abs(curve) < limits.LARGEST).all():
             raise model.case.source.error(("analysis", "initial", key), "this formula is not finite everywhere")
     target, chosen = _on_nodes(system, values)
     if not target.any():
         return target
-    if mesh.count > _FINE and not model.is_frame and values[1] is not None:
+    if mesh.count > _FINE and model.layout.on_x_axis and values[1] is not None:
         # Here the rounding of the nodal values would swamp their fourth difference, the acceleration. The beam is
         # pressed onto the shape by a bed of springs instead, which follows all but its very shortest waves.
         bed = (_FINE / model.size) ** 4 / mesh.properties["bending"]
@@ -117,14 +123,14 @@ def _shaped(system: System, formulas: dict[str, Formula | None]) -> np.ndarray:
         chosen[dofs.rotation] = False
     else:
         stiffness = system.stiffness_diagonal
-        weight = 1e16 * np.where(stiffness > 0, stiffness, stiffness.max()) * chosen
+        weight = _PINNED * np.where(stiffness > 0, stiffness, stiffness.max()) * chosen
         springs, pull = sparse.diags_array(weight, format="csr"), weight * target
-    regular = 1e-30 * system.highest_frequency**2 * system.M  # for a free structure that the formulas do not hold
+    regular = _BARELY_HELD * system.highest_frequency**2 * system.M
     x = system.factor(springs + regular)(pull)
     size = np.where(np.isin(np.arange(dofs.count), dofs.rotation), model.size / 30, 1.0) * chosen
-    if np.abs((x - target) * size).max() > 1e-3 * np.abs(target * size).max():
+    if np.abs((x - target) * size).max() > _FITS * np.abs(target * size).max():
         key = next(key for key, formula in formulas.items() if formula is not None)
-        model.warn(("analysis", "initial", key), "does not fit the supports, which keep their places")
+        warn(("analysis", "initial", key), "does not fit the supports, which keep their places")
     return x
 
 
@@ -138,7 +144,7 @@ def _mode(modes: Modes, initial: InitialShape) -> np.ndarray:
     )
 
 
-def _timed(system: System, acting: dict[Action, float]) -> tuple[list[Pattern], list[tuple[Vehicle, History]]]:
+def _timed(system: DynamicSystem, acting: dict[Action, float]) -> tuple[list[Pattern], list[tuple[Vehicle, History]]]:
     model, groups, vehicles = system.model, defaultdict[object, dict[Action, float]](dict), []
     for action, factor in acting.items():
         entry = loadcases.entry_of(model, action)
@@ -151,36 +157,48 @@ def _timed(system: System, acting: dict[Action, float]) -> tuple[list[Pattern], 
     return [pattern_of(system, group, history_of(model, next(iter(group)))) for group in groups.values()], vehicles
 
 
-def start_of(modes: Modes, acting: dict[Action, float]) -> Start:
+def _staying(system: DynamicSystem, constant: dict[Action, float], warn: Warnings) -> list[Pattern]:
+    """What a release leaves in place: settlements, and in second order the axial loads of a beam."""
+    model = system.model
+    staying = [pattern_of(system, {action: factor for action, factor in constant.items() if action[0] == "supports"})]
+    if model.file.analysis.second_order and model.has_axial_inertia:
+        warn(("analysis", "initial"), "`release` takes the constant loads away but keeps their prestress")
+    elif model.file.analysis.second_order and model.axial:
+        pushing = {action: factor for action, factor in constant.items() if action[0] == "loads"}
+        staying.append(pattern_of(system, pushing, part=lambda loading: loading.along_x(system.elements)))
+    return staying
+
+
+def _under_constant_loads(
+    holder: Holder, constant: dict[Action, float], kind: str, warn: Warnings
+) -> tuple[np.ndarray, list[Pattern]]:
+    """y before t = 0, and the patterns that act after it."""
+    system, whole = holder.system, pattern_of(holder.system, constant)
+    u = system.solve(whole.force) if kind != "rest" and whole.force.any() else np.zeros(system.dofs.count)
+    if kind != "release":
+        return u, [whole]
+    staying = _staying(system, constant, warn)
+    if any(isinstance(loadcases.entry_of(system.model, action), loads.TemperatureLoad) for action in constant):
+        u = u + holder.fit(
+            whole.offset - sum(pattern.offset for pattern in staying)
+        )  # the masses start where it left them
+    return u, staying
+
+
+def start_of(modes: Modes, acting: dict[Action, float], warn: Warnings) -> Start:
+    """The timed loads, plus what the constant ones and `initial` make of the state at t = 0."""
     system, model = modes.system, modes.system.model
     kind, initial, holder = kind_of(model, acting), model.file.analysis.initial, Holder(modes.system)
-    constant = loadcases.constant(model, acting)
-    patterns, vehicles = _timed(system, acting)
-    before = [0.0] * len(patterns)
-    u, v = np.zeros((2, system.dofs.count))
+    constant, (timed, vehicles) = loadcases.constant(model, acting), _timed(system, acting)
+    (u, v), staying = np.zeros((2, system.dofs.count)), list[Pattern]()
     if constant:
-        whole = pattern_of(system, constant)
-        if kind != "rest" and whole.force.any():
-            u = system.solve(whole.force)
-        staying = [whole]
-        if kind == "release":
-            staying = [pattern_of(system, {a: factor for a, factor in constant.items() if a[0] == "supports"})]
-            if model.file.analysis.second_order and model.is_frame:
-                model.warn(("analysis", "initial"), "`release` takes the constant loads away but keeps their prestress")
-            elif model.file.analysis.second_order and model.axial:
-                pushing = {action: factor for action, factor in constant.items() if action[0] == "loads"}
-                staying.append(pattern_of(system, pushing, part=lambda loading: loading.along_x(system.elements)))
-            if any(isinstance(loadcases.entry_of(model, action), loads.TemperatureLoad) for action in constant):
-                u = u + holder.fit(whole.offset - sum(pattern.offset for pattern in staying))
-        patterns += staying
-        before += [float(kind != "rest")] * len(staying)
+        u, staying = _under_constant_loads(holder, constant, kind, warn)
     if isinstance(initial, InitialShape):
         if constant:
-            model.warn(
-                ("analysis", "initial"), "is added to the static deflection under the constant loads, which stay"
-            )
-        shape = _mode(modes, initial) if initial.mode else _shaped(system, {"ux": initial.ux, "uy": initial.uy})
-        u, v = u + shape, _shaped(system, {"vx": initial.vx, "vy": initial.vy})
-    excitation = Excitation(system, patterns, vehicles)
+            warn(("analysis", "initial"), "is added to the static deflection under the constant loads, which stay")
+        shape = _mode(modes, initial) if initial.mode else _shaped(system, {"ux": initial.ux, "uy": initial.uy}, warn)
+        u, v = u + shape, _shaped(system, {"vx": initial.vx, "vy": initial.vy}, warn)
+    before = np.array([0.0] * len(timed) + [float(kind != "rest")] * len(staying))
     is_sudden = kind == "shape" or (kind in ("release", "rest") and bool(constant))
-    return Start(kind, excitation, holder, u * ~holder.is_rigid, v * ~holder.is_rigid, np.array(before), is_sudden)
+    excitation = Excitation(system, timed + staying, vehicles)
+    return Start(kind, excitation, holder, u * ~holder.is_rigid, v * ~holder.is_rigid, before, is_sudden)

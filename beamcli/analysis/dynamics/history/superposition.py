@@ -14,11 +14,18 @@ from beamcli.analysis.dynamics.history.direct import Block, blocks
 from beamcli.analysis.dynamics.history.start import Start
 from beamcli.analysis.dynamics.readings import Motion
 from beamcli.analysis.dynamics.vibration import Modes, Rayleigh
+from beamcli.analysis.notes import Warnings
+
+_BARELY_HELD = 1e-4  # of the first ω²: regularises a free structure, and changes the remainder by less than that
+_MISSED = 0.01  # of the initial state, from which the modes are too few
 
 
 def _step(omega: np.ndarray, c: np.ndarray, dt: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For s = (q, dq/dt, p, dp/dt) with d²q/dt² + c·dq/dt + ω²q = p: the map over one step, and the quadratic forms
-    of the work done and of the energy dissipated in it. Each has shape (modes, 4, 4)."""
+    """For s = (q, dq/dt, p, dp/dt) with d²q/dt² + c·dq/dt + ω²q = p: the map exp(A·dt) over one step, and the
+    quadratic forms of the work done and of the energy dissipated in it. Each has shape (modes, 4, 4).
+
+    They are integrated by Gauss over a small part of the step, and then doubled up to the whole.
+    """
     rate = np.maximum(np.maximum(omega, c), 1 / dt)
     unit = rate[:, None] ** np.array([-2.0, -1.0, 0.0, 1.0])  # brings the entries of each matrix to one size
     A = np.zeros((len(omega), 4, 4))
@@ -52,6 +59,39 @@ def _lagged(static: np.ndarray, last: tuple[np.ndarray, np.ndarray], lag: float,
     return dtbtrs(recurrence, given.T, uplo="L", diag="U")[0].T
 
 
+class _Oscillators:
+    """The modal equations, from the state (q, dq/dt) at t = 0."""
+
+    def __init__(self, omega: np.ndarray, c: np.ndarray, dt: float, state: np.ndarray) -> None:
+        self.omega, self.c, self.dt, self.state = omega, c, dt, state
+        step, *self.forms = _step(omega, c, dt)
+        self.from_q, self.from_rate, self.from_load, self.from_slope = step[:, :2].transpose(2, 1, 0)
+        self.first_energy, self.totals = self._energy(*state), np.zeros((2, 1))
+        self.last_load: np.ndarray | None = None
+
+    def _energy(self, q: np.ndarray, rate: np.ndarray) -> np.ndarray:
+        return ((self.omega * q) ** 2 + rate**2).sum(axis=-1) / 2
+
+    def advance(self, p: np.ndarray) -> tuple[np.ndarray, ...]:
+        """For the next loads (steps, modes): q and its two rates there, the energy dissipated, and the imbalance."""
+        starts = int(self.last_load is None)  # the first load of all belongs to t = 0 itself, where no step is taken
+        before = np.vstack([p[0] if self.last_load is None else self.last_load, p[:-1]])
+        slope = (p - before) / self.dt
+        states = np.empty((len(p) + 1, 2, len(self.omega)))
+        states[1:] = self.from_load * before[:, None] + self.from_slope * slope[:, None]
+        states[: 1 + starts] = self.state
+        for k in range(starts, len(p)):
+            states[k + 1] += self.from_q * states[k, 0] + self.from_rate * states[k, 1]
+        s = np.stack([states[:-1, 0], states[:-1, 1], before, slope], axis=-1)
+        gains = np.array([np.einsum("kmi,mij,kmj->k", s, form, s) for form in self.forms])
+        gains[:, :starts] = 0
+        work, dissipated = sums = self.totals + gains.cumsum(axis=1)
+        self.totals, self.state, self.last_load = sums[:, -1:], states[-1], p[-1]
+        q, rate = states[1:, 0], states[1:, 1]
+        imbalance = self._energy(q, rate) + dissipated - work - self.first_energy
+        return q, rate, p - self.c * rate - self.omega**2 * q, dissipated, imbalance
+
+
 class Superposition:
     def __init__(self, start: Start, modes: Modes, count: int, rayleigh: Rayleigh, ratio: float | None) -> None:
         self.start, self.system, self.rayleigh = start, modes.system, rayleigh
@@ -64,7 +104,7 @@ class Superposition:
         self.outer = 2 * ratio * self.omega if ratio is not None else np.full(len(self.omega), rayleigh.mass)
         self.c = self.outer + rayleigh.stiffness * self.omega**2
         free = len(self.system.rigid_motions) > 0
-        shift = 1e-4 * vibration.low_shift(self.system)
+        shift = _BARELY_HELD * vibration.low_shift(self.system)
         self.solve = self.system.factor(shift * self.system.M) if free else self.system.solve
         excitation = start.excitation
         self.remainders = [self._remainder(f) for f in (excitation.forces, excitation.drag, excitation.inertia)]
@@ -81,50 +121,28 @@ class Superposition:
         static = np.hstack(self.remainders) @ g.reshape(-1, len(t))
         return static + self._remainder(excitation.moving(t)) if excitation.vehicles else static
 
-    def _initial(self, g: np.ndarray) -> np.ndarray:
-        u, v = self.start.jumped(g)
-        state = np.array([self.weighted.T @ u, self.weighted.T @ v])
-        for x, q in zip((u - self.remainders[0] @ self.start.before, v), state):
-            rest, whole = x - self.shapes @ q, x @ (self.system.M @ x)
-            if rest @ (self.system.M @ rest) > 1e-4 * whole > 0 and not self.start.excitation.has_offsets:
-                lost = np.sqrt(rest @ (self.system.M @ rest) / whole)
-                message = f"{len(q)} modes miss {lost:.0%} of the initial state; ask for more"
-                self.system.model.warn(("analysis", "modes"), message)
-        return state
+    def warn_if_start_is_missed(self, warn: Warnings) -> None:
+        M, start = self.system.M, self.start
+        for x in () if start.excitation.has_offsets else (start.u - self.remainders[0] @ start.before, start.v):
+            rest, whole = x - self.shapes @ (self.weighted.T @ x), x @ (M @ x)
+            if whole > 0 and (lost := np.sqrt(abs(rest @ (M @ rest)) / whole)) > _MISSED:
+                warn(
+                    ("analysis", "modes"), f"{len(self.omega)} modes miss {lost:.0%} of the initial state; ask for more"
+                )
 
     def run(self, dt: float, steps: int, size: int) -> Iterator[Block]:
-        excitation, omega, shapes, b = self.start.excitation, self.omega, self.shapes, self.rayleigh.stiffness
-        step, work_form, loss_form = _step(omega, self.c, dt)
-        (qq, qv, qp, qr), (vq, vv, vp, vr) = step[:, :2].transpose(1, 2, 0)
-        from_q, from_v = np.array([qq, vq]), np.array([qv, vv])
-        totals, state, p_last, initial = np.zeros(2), np.zeros(0), np.zeros(0), 0.0
-        last = state, state
+        """The motion in blocks of `size` steps."""
+        excitation, shapes, b = self.start.excitation, self.shapes, self.rayleigh.stiffness
+        g = excitation.factors(0, 1, dt, steps)
+        state = np.array([self.weighted.T @ x for x in self.start.jumped(g[..., 0])])
+        oscillators = _Oscillators(self.omega, self.c, dt, state)
+        last = (self._static_remainder(np.zeros(1), g)[:, 0],) * 2
         for first, stop in blocks(steps, size):
             t, g = np.arange(first, stop) * dt, excitation.factors(first, stop, dt, steps)
-            p = excitation.force(t, g).T @ shapes
-            if first == 0:
-                state, p_last = self._initial(g[..., 0]), p[0]
-                initial = float(((omega * state[0]) ** 2 + state[1] ** 2).sum() / 2)
-            before = np.vstack([p_last, p[:-1]])
-            slope = (p - before) / dt
-            states = np.empty((len(t) + 1, 2, len(omega)))
-            states[0], states[1:, 0], states[1:, 1] = state, qp * before + qr * slope, vp * before + vr * slope
-            if first == 0:
-                states[1] = state
-            for k in range(first == 0, len(t)):
-                states[k + 1] += from_q * states[k, 0] + from_v * states[k, 1]
-            s = np.stack([states[:-1, 0], states[:-1, 1], before, slope], axis=-1)
-            gains = np.array([np.einsum("kmi,mij,kmj->k", s, form, s) for form in (work_form, loss_form)])
-            gains[:, 0] *= first > 0
-            work, dissipated = sums = totals[:, None] + gains.cumsum(axis=1)
-            totals, state, p_last = sums[:, -1], states[-1], p[-1]
-            q, rate = states[1:, 0], states[1:, 1]
-            second = p - self.c * rate - omega**2 * q
+            q, rate, second, dissipated, imbalance = oscillators.advance(excitation.force(t, g).T @ shapes)
             u, v, static = shapes @ q.T, shapes @ rate.T, self._static_remainder(t, g)
-            last = (static[:, 0], static[:, 0]) if first == 0 else last
             remainder = _lagged(static, last, b, dt) if b else static
             last = static[:, -1], remainder[:, -1]
             inertial = shapes @ (second + self.outer * rate).T
             motion = Motion(t, g, u + remainder, v, shapes @ second.T, u + b * v + static, inertial)
-            energy = ((omega * q) ** 2 + rate**2).sum(axis=1) / 2
-            yield Block(motion, None, dissipated, energy + dissipated - work - initial, remainder)
+            yield Block(motion, None, dissipated, imbalance, remainder)

@@ -6,6 +6,7 @@ import numpy as np
 
 from beamcli.analysis import loadcases
 from beamcli.analysis.dynamics.excitation import History, history_of
+from beamcli.analysis.notes import Warnings
 from beamcli.case.keys import loads
 from beamcli.case.records.files import Table
 from beamcli.errors import InputError
@@ -13,7 +14,14 @@ from beamcli.fem.elements.loading import Action
 from beamcli.fem.geometry.model import Model
 from beamcli.fem.recovery.crossing import Vehicle
 
-_SAMPLED_STEPS = 400_000
+_SAMPLED_STEPS, _SPECTRUM_SAMPLES = 400_000, 2**15
+_STEPS_IN_A_PERIOD, _STEPS_IN_A_RUN, _MOST_FIRST_STEPS = 150, 200, 200_000  # the second also counts for a span
+_LEAST_STEPS_IN_A_SPAN = 20
+_FOLLOWS, _MISSES = 2e-3, 0.05  # misfits of a load: the aim of a chosen step, and the warning for a given one
+_EVEN = 1e-3  # of a record's step: its times are written with few digits
+_NEARLY_ALL_POWER = 0.95
+_COME_TO_REST = 2e-3  # of a formula's size
+_ROUNDING = 1e-9
 
 
 class Signal(NamedTuple):
@@ -43,7 +51,7 @@ class Schedule:
 
     def span_time(self, vehicle: Vehicle) -> float:
         """How long an axle takes over a typical span."""
-        spans = len(vehicle.path.members) if self.model.is_frame else max(len(self.model.file.supports) - 1, 1)
+        spans = len(vehicle.path.members) if self.model.member_names else self.model.layout.typical_spans
         return vehicle.path.length / spans / vehicle.speed
 
     def duration(self, period: float | None, ratio: float) -> float:
@@ -63,38 +71,38 @@ class Schedule:
 
     def step(self, duration: float, period: float | None) -> float:
         """A first step that follows the lowest mode, the vehicles and every load."""
-        dt = min([duration / 200, *(self.span_time(vehicle) / 200 for vehicle in self.vehicles.values())])
+        dt = min([duration, *map(self.span_time, self.vehicles.values())]) / _STEPS_IN_A_RUN
         if period:
-            dt = min(dt, max(period / 150, duration / 200_000))
+            dt = min(dt, max(period / _STEPS_IN_A_PERIOD, duration / _MOST_FIRST_STEPS))
         spacings = [np.diff(signal.table.times) for signal in self.signals if signal.table]
-        even = [float(np.median(gaps)) for gaps in spacings if len(gaps) > 9 and np.ptp(gaps) < 1e-3 * gaps.max()]
+        even = [float(np.median(gaps)) for gaps in spacings if len(gaps) > 9 and np.ptp(gaps) < _EVEN * gaps.max()]
         # A record's own times should be among the steps.
         dt = (
             float(f"{min(even):.9g}") / 2 ** max(np.ceil(np.log2(min(even) / dt)), 0) if even else rounded(dt, up=False)
         )
-        while duration / dt < 1e6 and any(misfit(signal, dt, duration) > 2e-3 for signal in self.signals):
+        while duration / dt < 1e6 and any(misfit(signal, dt, duration) > _FOLLOWS for signal in self.signals):
             dt /= 2
         return float(dt)
 
-    def warn_if_coarse(self, dt: float, duration: float) -> None:
+    def warn_if_coarse(self, dt: float, duration: float, warn: Warnings) -> None:
         for signal in self.signals:
-            if (missed := misfit(signal, dt, duration)) > 0.05:
+            if (missed := misfit(signal, dt, duration)) > _MISSES:
                 where = ".".join(map(str, signal.action))
                 message = f"{dt:g} is too coarse for the 'time' of {where}: the steps miss {min(missed, 1):.0%} of it"
-                self.model.warn(("analysis", "dt"), message)
+                warn(("analysis", "dt"), message)
         for action, vehicle in self.vehicles.items():
-            if dt > self.span_time(vehicle) / 20:
+            if dt > self.span_time(vehicle) / _LEAST_STEPS_IN_A_SPAN:
                 steps = self.span_time(vehicle) / dt
                 message = f"{dt:g} is too coarse for the moving load loads.{action[1]}: {steps:.2g} steps to a span"
-                self.model.warn(("analysis", "dt"), message)
+                warn(("analysis", "dt"), message)
 
     def frequency(self, duration: float) -> float:
         """An ω below which the loads have nearly all of their power."""
         found = [0.0]
         for signal in self.signals:
-            values = signal.history(np.linspace(0, duration, 2**15, endpoint=False))
+            values = signal.history(np.linspace(0, duration, _SPECTRUM_SAMPLES, endpoint=False))
             power = np.abs(np.fft.rfft((values - values.mean()) * np.hanning(len(values)))) ** 2
-            found.append(2 * np.pi / duration * np.cumsum(power).searchsorted(0.95 * power.sum()))
+            found.append(2 * np.pi / duration * np.cumsum(power).searchsorted(_NEARLY_ALL_POWER * power.sum()))
         return max(found)
 
 
@@ -102,7 +110,7 @@ def rounded(value: float, up: bool) -> float:
     """Two digits upwards, or 1, 2 or 5 times a power of ten downwards."""
     power = 10.0 ** np.floor(np.log10(value))
     if up:
-        return float(f"{np.ceil(10 * value / power - 1e-9) * power / 10:.2g}")
+        return float(f"{np.ceil(10 * value / power - _ROUNDING) * power / 10:.2g}")
     return float(f"{max(digit for digit in (0.5, 1, 2, 5) if digit * power <= value) * power:.1g}")
 
 
@@ -115,14 +123,14 @@ def _window(history: History, least: float) -> float:
             break
         size, slopes = np.abs(values).max(), np.sign(np.diff(values))
         slopes = slopes[slopes != 0]
-        if size and ((slopes[1:] != slopes[:-1]).sum() >= 4 or np.ptp(values[2000:]) < 2e-3 * size):
+        if size and ((slopes[1:] != slopes[:-1]).sum() >= 4 or np.ptp(values[2000:]) < _COME_TO_REST * size):
             return float(window)
     return least
 
 
 def misfit(signal: Signal, dt: float, duration: float) -> float:
     """The share of a function's area that straight lines between the steps miss."""
-    grid = np.arange(min(np.ceil(duration / dt - 1e-9), _SAMPLED_STEPS) + 1) * dt
+    grid = np.arange(min(np.ceil(duration / dt - _ROUNDING), _SAMPLED_STEPS) + 1) * dt
     t = np.add.outer(grid[:-1], dt * np.array([0.0, 0.17, 0.43, 0.79])).ravel()  # uneven, against aliasing
     if signal.table is not None:
         t = np.union1d(t, signal.table.times[(signal.table.times > 0) & (signal.table.times < grid[-1])])

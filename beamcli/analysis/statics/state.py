@@ -1,0 +1,152 @@
+"""What is reported of one equilibrium: reactions, probes, extremes, diagrams and the check of its balance."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache, partial
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from beamcli.analysis.result import probe_quantities
+from beamcli.analysis.statics.equilibrium import Equilibrium
+from beamcli.fem.elements.curves import SpanLoad, or_zero
+from beamcli.fem.geometry.places import Places
+from beamcli.fem.geometry.polynomials import POINTS
+from beamcli.fem.recovery.extremes import Extreme, Peak, find_extremes
+from beamcli.fem.recovery.fields import Fields
+from beamcli.fem.recovery.gauges import Gauge
+from beamcli.fem.recovery.stations import Diagram, tabulate
+
+if TYPE_CHECKING:
+    from beamcli.analysis.statics.envelope import Envelope
+
+_KEPT_CELLS = 1000  # on a larger mesh the diagram is made at once, so that many combinations do not each hold fields
+
+
+@dataclass(frozen=True)
+class State:
+    """The structure under one set of loads."""
+
+    reactions: np.ndarray  # (supports, 3): fx, fy, mz
+    probes: dict[str, dict[str, float]]
+    extremes: dict[str, Extreme]
+    nodes: np.ndarray  # (nodes, 3) of a frame: ux, uy, rz; rz is NaN where nothing turns with the node
+    strain_energy: float
+    equilibrium_error: float
+    tabulate: Callable[[], Diagram] = field(repr=False)
+    envelope: "Envelope | None" = None
+    """Over the positions of its vehicles and the spans that its patterns load, if it has any."""
+    note: str | None = None
+    """How the other values treat those loads."""
+
+    @property
+    def diagram(self) -> Diagram:
+        """Made on first use, since a study of many runs reads only the summaries."""
+        return self.tabulate()
+
+
+class _Applied(NamedTuple):
+    """Forces and couples at places, in global axes."""
+
+    member: np.ndarray
+    x: np.ndarray
+    fx: np.ndarray
+    fy: np.ndarray
+    mz: np.ndarray
+
+
+def _on_nodes(solution: Equilibrium) -> list[_Applied]:
+    mesh, dofs, nodal = solution.system.mesh, solution.system.dofs, solution.loading.nodal
+    loaded = np.flatnonzero(nodal[dofs.translations].any(axis=0))
+    fx, fy = np.where(dofs.node[:2, loaded] >= 0, nodal[dofs.node[:2, loaded]], 0.0)
+    couples = nodal[np.concatenate([dofs.node[2][dofs.node[2] >= 0], dofs.rotation[dofs.released]])]
+    couples = couples[couples != 0]
+    anywhere, zero = np.zeros(len(couples), int), np.zeros(len(couples))
+    member, x, _ = Places.of(mesh.node_keys[loaded])
+    return [_Applied(member, x, fx, fy, 0 * fx), _Applied(anywhere, zero, zero, zero, couples)]
+
+
+def _on_cells(solution: Equilibrium, span: SpanLoad) -> _Applied:
+    """The resultant of each cell's load, at the cell's start."""
+    mesh = solution.system.mesh
+    c, s = mesh.model.direction[:, mesh.cell_member]
+    px, py, ps = (mesh.weights @ mesh.full(or_zero(part)) * mesh.cell_length for part in (span.px, span.py, span.ps))
+    jx, jy, jm = (or_zero(part)[0] for part in (span.jx, span.jy, span.jm))
+    turning = (mesh.weights * POINTS) @ mesh.full(or_zero(span.py)) * mesh.cell_length**2 + jm - ps
+    along, across = px + jx, py + jy
+    return _Applied(mesh.cell_member, mesh.cell_start, c * along - s * across, s * along + c * across, turning)
+
+
+def _equilibrium_error(solution: Equilibrium, span: SpanLoad, reactions: np.ndarray) -> float:
+    """The unbalanced force and moment of loads and reactions, relative to their size."""
+    model = solution.system.model
+    forces = [*_on_nodes(solution), *([_on_cells(solution, span)] if span.bends or span.stretches else [])]
+    forces.append(_Applied(model.supports.member, model.supports.x, *reactions.T))
+    member, x, fx, fy, mz = (np.concatenate(parts) for parts in zip(*forces))
+    X, Y = model.position(member, x) - model.xy[0][:, None]
+    terms = np.array([fx, fy, (mz + X * fy - Y * fx) / model.size])
+    # Under a settlement or a free expansion the forces may all be rounding; the displacements then set the scale.
+    moved = np.abs(solution.x[solution.system.dofs.node[1]]).max() / model.size**3 / model.typical["bending"].max()
+    return float(np.abs(terms.sum(axis=1)).max() / (max(np.abs(terms).sum(), moved) or np.inf))
+
+
+def _strain_energy(solution: Equilibrium, in_members: float, fields: Fields) -> float:
+    """From twice that `in_members`, with the springs and the soil added."""
+    dofs, mesh, x = solution.system.dofs, solution.system.mesh, solution.x
+    twice = in_members + sum(r.flexibility * x[row] ** 2 for row, r in zip(dofs.restraint_rows, dofs.restraints))
+    twice += sum(x[row] ** 2 / k for row, k in zip(dofs.tie_rows, dofs.ties.values()))
+    if mesh.model.has["foundation"]:
+        k = mesh.properties["foundation"]
+        twice += mesh.total(fields["soil_pressure"] ** 2 / np.where(k > 0, k, np.inf)).sum()
+    return float(twice) / 2
+
+
+def _recovered(solution: Equilibrium, reactions: np.ndarray) -> tuple[Fields, float, float]:
+    """The fields, the strain energy and the equilibrium error."""
+    system, elements = solution.system, solution.system.elements
+    local = system.dofs.gather(solution.x)
+    span = solution.loading.span.plus(system.reacting(local))
+    error = _equilibrium_error(solution, span, reactions)
+    forces, displacements = elements.recover(local, span)
+    in_members = float(elements.energy(forces, forces).sum())
+    fields = Fields.of(elements, forces, displacements)
+    return fields, _strain_energy(solution, in_members, fields), error
+
+
+def _reported_names(fields: Fields) -> tuple[str, ...]:
+    """Every beam reports the same quantities, whether or not it is loaded along x."""
+    return fields.names if "N" in fields.names else ("ux", "uy", "rz", "N", *fields.names[2:])
+
+
+def _at_probes(fields: Fields) -> dict[str, dict[str, float]]:
+    model = fields.mesh.model
+    if not model.file.probes:
+        return {}
+    rows = (dict(zip(fields.names, row)) for row in fields.at(model.probes).T.tolist())
+    return {
+        probe: {name: row.get(name, 0.0) + 0.0 for name in wanted if np.isfinite(row.get(name, 0.0))}
+        for (probe, wanted), row in zip(probe_quantities(model, _reported_names(fields)).items(), rows)
+    }
+
+
+def _diagram(fields: Fields, extremes: dict[str, Extreme], jagged: bool) -> Diagram:
+    table = tabulate(fields, extremes.values(), jagged)
+    columns = {name: table.values.get(name, 0 * table.x) for name in _reported_names(fields)}
+    return Diagram(table.member, table.x, columns)
+
+
+def describe(solution: Equilibrium) -> tuple[State, Fields]:
+    """The state, and the exact curves from which it was read."""
+    system, x = solution.system, solution.x
+    reactions = Gauge.of_reactions(system).read(x).T + 0.0
+    fields, energy, error = _recovered(solution, reactions)
+    extremes, zero = find_extremes(fields), Peak(0.0, 0.0, 0)
+    if not system.model.axial:
+        extremes = {name: extremes.get(name, Extreme(zero, zero)) for name in _reported_names(fields)}
+    make: Callable[[], Diagram] = cache(partial(_diagram, fields, extremes, system.elements.is_jagged))
+    if system.mesh.cells > _KEPT_CELLS:
+        diagram = make()
+        make = lambda: diagram  # noqa: E731
+    joints = system.dofs.node[:, : len(system.model.node_names)].T
+    nodes = np.where(joints < 0, np.nan, x[joints] + 0.0)
+    return State(reactions, _at_probes(fields), extremes, nodes, energy, error, make), fields
