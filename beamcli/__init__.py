@@ -13,8 +13,7 @@ from beamcli.errors import BeamError, InputError, MechanismError, NoAnswerError
 if TYPE_CHECKING:
     from beamcli.analysis import run
     from beamcli.case.reader import load_case, parse_case
-    from beamcli.output import save
-    from beamcli.output.summary import summarize
+    from beamcli.output import save, summarize
 
 __version__ = "1.0.0"
 __all__ = [
@@ -34,7 +33,7 @@ _HOMES = {
     "parse_case": "case.reader",
     "run": "analysis",
     "save": "output",
-    "summarize": "output.summary",
+    "summarize": "output",
 }
 
 

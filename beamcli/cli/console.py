@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 from beamcli.cli import streams
 
 if TYPE_CHECKING:
-    from beamcli.output.terminal import Report
+    from beamcli.output.tables import Section
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_MOST_ROWS = 24
 _PATIENCE = 0.4  # seconds of work before a progress bar appears
 
 
@@ -35,7 +36,8 @@ def remark(text: str) -> None:
         streams.abandon(sys.stderr)
 
 
-def show(report: "Report") -> None:
+def show(report: list["Section"]) -> None:
+    """Sentences and tables on standard output. A single line is printed without loading rich."""
     if len(report) == 1 and isinstance(report[0], str):
         print(_plain(report[0]), flush=True)
         return
@@ -59,7 +61,7 @@ def show(report: "Report") -> None:
                     justify="left" if j == 0 or name in ("under", "with") else "right",
                     overflow="fold",
                 )
-            for row in item.rows:
+            for row in item.shortened(_MOST_ROWS).rows:
                 table.add_row(*(Text(_plain(cell)) for cell in row))
             console.print(Text("\n" + _plain(item.title), "bold"))
             console.print(table)

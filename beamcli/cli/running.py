@@ -52,14 +52,15 @@ def _studies(study: Study, tasks: Sequence[Task], workers: Workers, progress: Pr
     for task in tasks:
         outcome = Outcome(task.input.name)
         with outcome.guarded():
-            outcome.fingerprint = task.input.fingerprint()
+            outcome.fingerprint = task.input.fingerprint({})
             outcome = study(task, workers, progress)
         assert task.folder is not None
-        outcome.store(task.folder)
+        outcome.store(task.folder, has_settings=True)
         yield outcome
 
 
 def _report(outcome: Outcome, options: Options, bar: console.ProgressBar) -> None:
+    """Warnings and errors, and then the summary as JSON or for people."""
     warnings, shown = [*outcome.summary.get("warnings", ()), *outcome.notices], options.json or not options.quiet
     if outcome.status or warnings or (shown and sys.stdout.isatty()):
         bar.hide()
@@ -69,14 +70,15 @@ def _report(outcome: Outcome, options: Options, bar: console.ProgressBar) -> Non
         console.complain("error", outcome.summary["error"])
     if options.json:
         print(to_json(outcome.summary), flush=True)
-    elif shown and (outcome.report or outcome.files):
-        written = [f"Wrote {outcome.folder}{os.sep}: {', '.join(outcome.files)}"] * (len(outcome.report) != 1)
-        console.show([*outcome.report, *written])
+    elif shown and (outcome.sections or outcome.files):
+        written = [f"Wrote {outcome.folder}{os.sep}: {', '.join(outcome.files)}"] * (len(outcome.sections) != 1)
+        console.show([*outcome.sections, *written])
         if len(options.cases) > 1 and written:
             print()
 
 
 def _run(tasks: Sequence[Task], options: Options, study: Study | None) -> int:
+    """Report each case as it ends, write the table of a batch, and return the exit status."""
     workers = Workers(options.jobs, options.scheduler)
     bar, rows, status = console.ProgressBar(not options.quiet), [], 0
     outcomes: Any = workers.run(tasks, bar) if study is None else _studies(study, tasks, workers, bar)

@@ -1,36 +1,44 @@
-"""Results to JSON, CSV, terminal tables, plots and GIFs."""
+"""Results to JSON, CSV, terminal tables, plots and GIFs. Everything here renders any view."""
 
 import warnings
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from beamcli.analysis.result import Result
-from beamcli.output import csv_files, folder
-from beamcli.output.summary import summarize, to_json
+from beamcli.output import folder
+from beamcli.output.summary import Summary, to_json
+from beamcli.output.views import AnyView, view_of
 
 Files = dict[str, Iterable[bytes]]
 
 
-def summary_file(summary: dict[str, Any]) -> Files:
-    return {"summary.json": [to_json(summary).encode() + b"\n"]}
+def summarize(result: Result) -> Summary:
+    """What `--json` prints, as a dictionary."""
+    return view_of(result).summary
 
 
-def render(result: Result, summary: dict[str, Any], plots: bool, animate: bool = False) -> Files:
-    """The content of each file of a result. `animate` adds the GIF of a time history, or of the last mode."""
-    files: Files = dict(csv_files.of(result))
-    if plots:
-        from beamcli.output.plots import pictures
+def summary_file(summary: Summary) -> Files:
+    return {folder.SUMMARY: [to_json(summary).encode() + b"\n"]}
 
-        files |= {name: [data] for name, data in pictures(result, animate).items()}
-    return files | summary_file(summary)
+
+def _pictures(view: AnyView, animate: bool) -> Files:
+    from beamcli.output.plots.sheet import styled
+
+    with styled():
+        pictures: Files = {f"{name}.png": [draw().png()] for name, draw in view.figures().items()}
+        film = view.animation() if animate else None
+    return pictures | ({"animation.gif": [film]} if film else {})
+
+
+def render(view: AnyView, plots: bool, animate: bool = False) -> Files:
+    """The content of each file of a result. `animate` adds the GIF, if the analysis has one."""
+    return {**view.csv_files(), **(_pictures(view, animate) if plots else {}), **summary_file(view.summary)}
 
 
 def save(result: Result, path: str | PathLike[str], plots: bool = True, animate: bool = False) -> list[Path]:
     """Write a result's files into a folder, and return their paths."""
-    files = render(result, summarize(result), plots, animate)
-    written = folder.write(Path(path), files, result.analysis, None)
+    written = folder.write(Path(path), render(view_of(result), plots, animate), result.analysis, None)
     for warning in written.warnings:
         warnings.warn(warning, stacklevel=2)
     return [Path(path, name) for name in written.names]

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+from beamcli.fem.geometry.model import Model
+
 WORDS = {
     "ux": "displacement x",
     "uy": "deflection",
@@ -69,6 +71,11 @@ class Labels:
 
     def __init__(self, units: Mapping[str, str] | None, frame: bool = False) -> None:
         self.units, self.words = units, WORDS | (_ON_FRAMES if frame else {})
+
+    @classmethod
+    def of(cls, model: Model) -> "Labels":
+        units = model.case.units
+        return cls({"length": units.length, "force": units.force} if units else None, model.is_frame)
 
     def word(self, name: str) -> str:
         return self.words.get(name, name.replace("_", " "))

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from beamcli.output import csv_files, folder
-from beamcli.output.summary import key_results
 from beamcli.study.task import Outcome
 
 TABLE = "batch.csv"
@@ -32,7 +31,7 @@ def row(outcome: Outcome) -> dict[str, Any]:
     """What a table of runs says of one."""
     summary = outcome.summary
     state = {"status": outcome.status, "error": " ".join(summary.get("error", "").split("\n")) or None}
-    return state | {"elements": summary.get("elements")} | key_results(summary)
+    return state | {"elements": summary.get("elements")} | outcome.key_results
 
 
 def batch_row(outcome: Outcome) -> dict[str, Any]:

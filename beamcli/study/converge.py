@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,11 +12,12 @@ from beamcli.case import limits
 from beamcli.case.keys.settings import ELEMENTS
 from beamcli.case.text import words
 from beamcli.errors import InputError
-from beamcli.output import csv_files, summary_file, terminal
+from beamcli.output import csv_files, summary_file
 from beamcli.output.labels import Labels, number
-from beamcli.output.summary import headline
+from beamcli.output.summary import Summary
+from beamcli.output.tables import Section, table
 from beamcli.study import batch, outcomes
-from beamcli.study.task import Outcome, Task
+from beamcli.study.task import Outcome, Task, read_model
 from beamcli.study.workers import Workers
 
 _ROUNDING = 2e-11  # relative differences below this are not discretisation error
@@ -81,64 +82,85 @@ def extrapolate(n: np.ndarray, values: np.ndarray) -> tuple[float | None, float]
     return None, float(values[0] if np.ptp(values) <= noise else values[-1])
 
 
+class _Series(NamedTuple):
+    """The runs of one kind of element, by rising count."""
+
+    counts: np.ndarray
+    values: np.ndarray
+    order: float | None
+    limit: float
+
+    def error_of(self, value: Any) -> Any:
+        return abs(value - self.limit) / (abs(self.limit) or 1.0)
+
+
+def _series(plan: Sequence[tuple[str, int]], runs: Sequence[Outcome]) -> dict[str, _Series]:
+    points: dict[str, list[tuple[int, float]]] = {}
+    for (element, count), run in zip(plan, runs):
+        if run.headline:
+            points.setdefault(element, []).append((count, run.headline[1]))
+    arrays = {element: [np.array(column) for column in zip(*sorted(own))] for element, own in points.items()}
+    return {element: _Series(n, values, *extrapolate(n, values)) for element, (n, values) in arrays.items()}
+
+
+def _row(element: str, count: int, run: Outcome, series: dict[str, _Series]) -> dict[str, Any]:
+    row: dict[str, Any] = {"elements": count, "element": element}
+    if run.headline:
+        row |= {"value": run.headline[1], "relative_error": series[element].error_of(run.headline[1])}
+    return row | batch.row(run) | {"elements": count}
+
+
+def _sections(summary: Summary, what: str, rows: list[dict[str, Any]], series: dict[str, _Series]) -> list[Section]:
+    labels, quantity = Labels(summary["units"]), summary["quantity"]
+    lines = (
+        [row["element"], str(row["elements"]), number(row.get("value"), 12), number(row.get("relative_error"), 2)]
+        for row in rows
+    )
+    sections: list[Section] = [f"{outcomes.title_of(summary)}: convergence"]
+    sections.append(table("Meshes", ["element", "elements", labels.heading(quantity, what), "error"], lines))
+    for element, own in series.items():
+        is_exact = len(own.values) > 1 and own.error_of(own.values).max() < 5 * _ROUNDING
+        verdict = (
+            f"order {number(own.order, 3)}" if own.order else "every mesh is exact" if is_exact else "no steady order"
+        )
+        sections.append(f"{element}: {verdict}; extrapolated {labels.value(quantity, own.limit, 12)}.")
+    return sections
+
+
+def _tasks(task: Task, plan: Sequence[tuple[str, int]]) -> list[Task]:
+    """What a kind of element cannot model, or a mesh past the limit, is refused here, before any work."""
+    finest = ("mesh.elements", str(max(count for _, count in plan)))
+    settings = {element: (*task.settings, ("mesh.element", element), finest) for element, _ in plan}
+    for own in settings.values():
+        task.input.parse(own)
+    return [replace(task, settings=settings[element], elements=n, files=False, folder=None) for element, n in plan]
+
+
 def converge(
     counts: Sequence[int], elements: Sequence[str], task: Task, workers: Workers, progress: Progress
 ) -> Outcome:
-    outcome = Outcome(task.input.name, analysis="converge")
-    source = task.input.loaded()
-    case, outcome.fingerprint = source.parse(task.settings), source.fingerprint()
-    elements = elements or [case.file.mesh.element]
-    outcomes.check_size(len(counts) * len(elements), "--elements")
-    plan = [(element, count) for element in elements for count in counts]
-    settings = {e: (*task.settings, ("mesh.element", e), ("mesh.elements", str(max(counts)))) for e in elements}
-    for chosen in settings.values():
-        source.parse(chosen)  # what a method cannot model is refused before any work
-    tasks = [replace(task, input=source, settings=settings[e], elements=n, files=False, folder=None) for e, n in plan]
-    runs = list(workers.run(tasks, progress))
-    summary = outcomes.heading(
-        outcome.name, "converge", runs, [run for run, (_, n) in zip(runs, plan) if n == max(counts)]
-    )
-    mains = [None if run.status else headline(run.summary) for run in runs]
-    if not any(mains):
+    """Run every kind of element on every mesh, and follow the value that stands for the result."""
+    outcome, task = Outcome(task.input.name, analysis="converge"), replace(task, input=task.input.loaded())
+    own_element = read_model(task, outcome).file.mesh.element
+    plan = [(element, count) for element in elements or [own_element] for count in counts]
+    outcomes.check_size(len(plan), "--elements")
+    runs = list(workers.run(_tasks(task, plan), progress))
+    summary = outcomes.heading("converge", runs, [run for run, (_, n) in zip(runs, plan) if n == max(counts)])
+    if not (series := _series(plan, runs)):
         raise InputError(f"{outcome.name}: this analysis has no deflection or eigenvalue to follow; add a probe")
-    quantity = next(main[0] for main in mains if main)
-    rows: list[dict[str, Any]] = [{"elements": count, "element": element} for element, count in plan]
-    curves, found = {}, {}
-    for element in elements:
-        own = [(row, main[1]) for row, main in zip(rows, mains) if main and row["element"] == element]
-        if own:
-            n, values = np.array([row["elements"] for row, _ in own]), np.array([value for _, value in own])
-            order, limit = extrapolate(n, values)
-            errors = np.abs(values - limit) / (abs(limit) or 1.0)
-            for (row, value), error in zip(own, errors.tolist()):
-                row |= {"value": value, "relative_error": error}
-            curves[element], found[element] = (
-                (np.sort(n), errors[np.argsort(n)], order),
-                {"order": order, "extrapolated": limit},
-            )
-    summary |= {"quantity": quantity, **next(iter(found.values())), "methods": found}
+    quantity = next(run.headline[0] for run in runs if run.headline)
+    methods = {element: {"order": own.order, "extrapolated": own.limit} for element, own in series.items()}
+    summary |= {"quantity": quantity, **next(iter(methods.values())), "methods": methods}
     summary["runs"] = [run.summary | {"element": element} for run, (element, _) in zip(runs, plan)]
-    labels = Labels(summary["units"])
-    what = labels.word(quantity) if quantity in ("omega", "factor") else f"largest {labels.word(quantity)}"
-    outcome.files = {
-        "convergence.csv": csv_files.from_rows([row | batch.row(run) | row for row, run in zip(rows, runs)])
-    }
+    word = Labels(summary["units"]).word(quantity)
+    what = word if quantity in ("omega", "factor") else f"largest {word}"
+    rows = [_row(element, count, run, series) for (element, count), run in zip(plan, runs)]
+    outcome.files = {"convergence.csv": csv_files.from_rows(rows)}
     if task.plots:
         from beamcli.output.plots import many_runs
 
+        curves = {element: (own.counts, own.error_of(own.values), own.order) for element, own in series.items()}
         outcome.files["convergence.png"] = [many_runs.convergence(outcomes.title_of(summary), what, curves)]
     outcome.files |= summary_file(summary)
-    lines = (
-        [r["element"], str(r["elements"]), number(r.get("value"), 12), number(r.get("relative_error"), 2)] for r in rows
-    )
-    outcome.summary, outcome.report = summary, [f"{outcomes.title_of(summary)}: convergence"]
-    outcome.report.append(
-        terminal.table("Meshes", ["element", "elements", labels.heading(quantity, what), "error"], lines)
-    )
-    for element, (_, errors, order) in curves.items():
-        exact = len(errors) > 1 and errors.max() < 5 * _ROUNDING
-        verdict = f"order {number(order, 3)}" if order else "every mesh is exact" if exact else "no steady order"
-        outcome.report.append(
-            f"{element}: {verdict}; extrapolated {labels.value(quantity, found[element]['extrapolated'], 12)}."
-        )
+    outcome.summary, outcome.sections = summary, _sections(summary, what, rows, series)
     return outcome

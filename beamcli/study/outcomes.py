@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from beamcli.case import limits, memory
-from beamcli.case.keys.schema import FORMAT
 from beamcli.errors import BeamError, InputError
-from beamcli.output.summary import Summary
+from beamcli.output.summary import Heading, Summary
 from beamcli.study.task import Outcome
 
 _BYTES_A_RUN = 25_000  # the summary of a small beam, its row and its JSON
@@ -19,7 +18,7 @@ def check_size(count: int, flag: str) -> None:
         raise InputError(f"{flag}: {count:,} runs need {short}")
 
 
-def heading(name: str, study: str, runs: Sequence[Outcome], heard: Sequence[Outcome]) -> Summary:
+def heading(study: str, runs: Sequence[Outcome], heard: Sequence[Outcome]) -> Summary:
     """The common fields of the study's summary, with the warnings of the `heard` runs.
 
     If no run has a result, the study fails as the worst of them did.
@@ -33,15 +32,8 @@ def heading(name: str, study: str, runs: Sequence[Outcome], heard: Sequence[Outc
     warnings = list(dict.fromkeys(warning for run in heard for warning in run.summary.get("warnings", ())))[:10]
     if failed := [run.summary["error"] for run in runs if run.status]:
         warnings.append(f"{len(failed)} of {len(runs)} runs failed, the first with: {failed[0]}")
-    return {
-        "format": FORMAT,
-        "case": name,
-        "title": good[0]["title"],
-        "analysis": study,
-        "units": good[0]["units"],
-        "elements": max(summary["elements"] for summary in good),
-        "warnings": warnings,
-    }
+    elements = max(summary["elements"] for summary in good)
+    return Heading.of(good[0])._replace(analysis=study, elements=elements, warnings=warnings).fields()
 
 
 def title_of(summary: Summary) -> str:

@@ -11,8 +11,9 @@ from beamcli.analysis.result import Progress
 from beamcli.case.text import overrides
 from beamcli.case.text.decoding import plain_arithmetic
 from beamcli.errors import InputError
-from beamcli.output import csv_files, summary_file, terminal
+from beamcli.output import csv_files, summary_file
 from beamcli.output.labels import Labels, number
+from beamcli.output.tables import table
 from beamcli.study import batch, outcomes
 from beamcli.study.task import Outcome, Task
 from beamcli.study.workers import Workers
@@ -86,16 +87,17 @@ def _main_columns(rows: Sequence[Mapping[str, Any]], keys: Sequence[str]) -> dic
 
 
 def sweep(varied: Mapping[str, list[str]], task: Task, workers: Workers, progress: Progress) -> Outcome:
+    """Run every combination of the values, and gather the runs into one table, picture and summary."""
     outcome, source = Outcome(task.input.name, analysis="sweep"), task.input.loaded()
     plan = [tuple(zip(varied, values)) for values in product(*varied.values())]
     inputs = [replace(source, settings=source.settings + values) for values in plan]
     runs = list(workers.run([replace(task, input=one, files=False, folder=None) for one in inputs], progress))
-    summary = outcomes.heading(outcome.name, "sweep", runs, runs)
+    summary = outcomes.heading("sweep", runs, runs)
     values = [{key: _value(text) for key, text in pairs} for pairs in plan]
     summary["runs"] = [run.summary | {"values": own} for run, own in zip(runs, values)]
     rows: list[dict[str, Any]] = [own | batch.row(run) for run, own in zip(runs, values)]
     labels, columns = Labels(summary["units"]), _main_columns(rows, list(varied))
-    outcome.fingerprint = source.fingerprint()
+    outcome.fingerprint = source.fingerprint({})
     outcome.files = {"sweep.csv": csv_files.from_rows(rows)}
     if task.plots:
         from beamcli.output.plots import many_runs
@@ -108,8 +110,8 @@ def sweep(varied: Mapping[str, list[str]], task: Task, workers: Workers, progres
         for pairs, row in zip(plan, rows)
     )
     outcome.summary = summary
-    outcome.report = [
+    outcome.sections = [
         f"{outcomes.title_of(summary)}: sweep of {len(runs):,} runs",
-        terminal.table("Runs", header, lines),
+        table("Runs", header, lines),
     ]
     return outcome

@@ -4,23 +4,25 @@ import hashlib
 import os
 import re
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from pathlib import Path
 
 from beamcli import analysis, output
 from beamcli.analysis.result import Progress, no_progress
 from beamcli.case import reader
 from beamcli.errors import BeamError, InputError, MechanismError
-from beamcli.output import folder, terminal
-from beamcli.output.summary import Summary, summarize
-from beamcli.output.terminal import Report
+from beamcli.fem.geometry.model import Model
+from beamcli.output import folder
+from beamcli.output.summary import Summary
+from beamcli.output.tables import Section
+from beamcli.output.views import view_of
 from beamcli.study import interrupts
 
 Pairs = tuple[tuple[str, str], ...]
 
+_DIGITS = 20
 _PARSING = threading.Lock()  # pydantic and pint build themselves on first use, which threads must not race for
 
 
@@ -60,23 +62,26 @@ class Input:
 
         return replace(self.loaded(), records=tuple((name, fetch(name)) for name in self.record_names()))
 
-    def parse(self, more: Pairs = ()) -> reader.Case:
-        content = self.loaded().content or b""
-        with _PARSING:
-            return reader.parse_case(content, self.settings + more, name=self.name, records=self.read_record)
+    def parse(self, more: Pairs = (), records_read: dict[str, bytes] | None = None) -> reader.Case:
+        """The case, with further settings. The content of each record that it names is put into `records_read`."""
+        content, seen = self.loaded().content or b"", {} if records_read is None else records_read
 
-    def fingerprint(self) -> str:
-        """Changes whenever anything that the case is made from does. What follows a "+" stands for the settings."""
-        whole = self if self.records is not None else self.packed()
-        digest = hashlib.sha256(whole.content or b"")
-        if not self.settings:
-            digest.update(repr(((), whole.records)).encode(errors="replace"))
-            return digest.hexdigest()[:20]
-        digest.update(repr((whole.settings, whole.records)).encode(errors="replace"))
-        plain = replace(self.loaded(), settings=())
-        if self.records is not None:
-            plain = replace(plain, records=tuple(pair for pair in self.records if pair[0] in plain.record_names()))
-        return f"{plain.fingerprint()}+{digest.hexdigest()[:20]}"
+        def read(name: str) -> bytes:
+            seen[name] = self.read_record(name)
+            return seen[name]
+
+        with _PARSING:
+            return reader.parse_case(content, self.settings + more, name=self.name, records=read)
+
+    def fingerprint(self, records: Mapping[str, bytes]) -> str:
+        """Of the file, and after a "+" of the settings and these records, if there are any."""
+        of_file = hashlib.sha256((self.loaded().content or b"") + b"((), ())").hexdigest()[:_DIGITS]
+        if not self.settings and not records:
+            return of_file
+        digest = hashlib.sha256(repr((self.settings, list(records))).encode(errors="replace"))
+        for content in records.values():
+            digest.update(content)
+        return f"{of_file}+{digest.hexdigest()[:_DIGITS]}"
 
 
 @dataclass(frozen=True)
@@ -92,13 +97,19 @@ class Task:
     full_report: bool = False
     folder: Path | None = None  # None: the files come back in the outcome
 
+    @property
+    def has_settings(self) -> bool:
+        return bool(self.input.settings or self.settings)
+
 
 @dataclass
 class Outcome:
     name: str
     status: int = 0
     summary: Summary = field(default_factory=dict)
-    report: Report = field(default_factory=list)
+    sections: list[Section] = field(default_factory=list)  # for the terminal
+    key_results: dict[str, float] = field(default_factory=dict)
+    headline: tuple[str, float] | None = None
     analysis: str | None = None
     fingerprint: str | None = None
     files: output.Files = field(default_factory=dict)
@@ -122,12 +133,13 @@ class Outcome:
             self.fail(BeamError(f"{self.name}: internal error ({problem}); BEAM_DEBUG=1 shows where"))
 
     def fail(self, error: BeamError) -> None:
-        self.status, self.summary, self.report = error.exit_status, {"case": self.name, "error": str(error)}, []
+        self.status, self.summary = error.exit_status, {"case": self.name, "error": str(error)}
+        self.sections, self.key_results, self.headline = [], {}, None
 
-    def store(self, target: Path) -> None:
+    def store(self, target: Path, has_settings: bool) -> None:
         """Write the files; after a failure, remove those that would pass for its result.
 
-        Wrong input in a file that has not changed is a slip in the command, which leaves the earlier results alone.
+        Where the command `has_settings` and the file has not changed, wrong input is a slip that removes nothing.
         """
         if self.files:
             files, self.files = self.files, {}
@@ -135,47 +147,55 @@ class Outcome:
                 names, self.notices = folder.write(target, files, self.analysis or "", self.fingerprint)
                 self.files, self.folder = dict.fromkeys(names, ()), target
         if self.status and not self.files and (self.analysis or self.name == "stdin" or os.path.isfile(self.name)):
-            folder.discard(target, self.analysis, self.fingerprint, self.status == InputError.exit_status)
+            is_slip = has_settings and self.status == InputError.exit_status
+            folder.discard(target, self.analysis, self.fingerprint, unless_same_file=is_slip)
 
 
-@lru_cache(maxsize=1)
-def _parsed(source: Input, settings: Pairs) -> reader.Case:
-    """A convergence study reads its case once."""
-    return source.parse(settings)
+def read_model(task: Task, outcome: Outcome) -> Model:
+    """The task's model. The outcome learns the fingerprint of the input, even if that is wrong."""
+    source, records = task.input.loaded(), dict[str, bytes]()
+    try:
+        return analysis.model_of(source.parse(task.settings, records))
+    finally:
+        outcome.fingerprint = source.fingerprint(records)
 
 
-def _compute(task: Task, outcome: Outcome, progress: Progress) -> None:
-    if task.elements is None:
-        source = task.input.loaded()
-        outcome.fingerprint = source.fingerprint() if task.files else None
-        case = source.parse(task.settings)
-    else:
-        case = _parsed(task.input, task.settings).with_mesh(elements=task.elements)
-    outcome.analysis = task.analysis or case.file.analysis.type
-    result = analysis.run(case, task.analysis, progress)
-    summary = summarize(result)
-    if task.mode and len(summary["modes"]) < task.mode:
-        raise InputError(f"{case.name}: --mode {task.mode}: this model has only {len(summary['modes'])} mode(s)")
-    outcome.summary = summary
+def _compute(task: Task, model: Model, outcome: Outcome, progress: Progress) -> None:
+    outcome.analysis = task.analysis or model.file.analysis.type
+    result = analysis.run_model(
+        model.with_mesh(elements=task.elements) if task.elements else model, task.analysis, progress
+    )
+    view = view_of(result)
+    if task.mode and (found := len(view.summary["modes"])) < task.mode:
+        raise InputError(f"{model.case.name}: --mode {task.mode}: this model has only {found} mode(s)")
+    outcome.summary, outcome.key_results, outcome.headline = view.summary, view.key_results(), view.headline()
     if task.files:
-        outcome.files = output.render(result, summary, task.plots, task.animate)
-        outcome.report = terminal.full(summary, case.file) if task.full_report else terminal.brief(summary)
+        outcome.files = output.render(view, task.plots, task.animate)
+        outcome.sections = view.in_full() if task.full_report else [view.in_one_line()]
     if refusal := getattr(result, "refusal", None):  # `beam check` still draws the motion
-        outcome.files.pop("summary.json", None)
+        outcome.files.pop(folder.SUMMARY, None)
         outcome.fail(MechanismError(refusal.removesuffix("; `beam check` draws the motion")))
 
 
-def execute(task: Task, progress: Progress = no_progress) -> Outcome:
-    """Run a task. No failure escapes."""
-    outcome = Outcome(task.input.name)
-    with outcome.guarded():
-        _compute(task, outcome, progress)
-    if task.folder is not None:
-        outcome.store(task.folder)
-    else:
+def execute_each(tasks: Iterable[Task], progress: Progress = no_progress) -> Iterator[Outcome]:
+    """Run tasks one after the other. No failure escapes. Those that differ only in their mesh share one model."""
+    read_from, model = None, None
+    for task in tasks:
+        outcome = Outcome(task.input.name)
         with outcome.guarded():
-            outcome.files = {name: [b"".join(content)] for name, content in outcome.files.items()}
-    return outcome
+            if model is None or not task.elements or read_from != (task.input, task.settings):
+                model, read_from = read_model(task, outcome), (task.input, task.settings)
+            _compute(task, model, outcome, progress)
+        if task.folder is not None:
+            outcome.store(task.folder, task.has_settings)
+        else:
+            with outcome.guarded():
+                outcome.files = {name: [b"".join(content)] for name, content in outcome.files.items()}
+        yield outcome
+
+
+def execute(task: Task) -> Outcome:
+    return next(execute_each([task]))
 
 
 def packed(task: Task) -> Task:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from beamcli.analysis.result import Progress, no_progress
 from beamcli.errors import BeamError
 from beamcli.study import interrupts
-from beamcli.study.task import Outcome, Task, execute, packed
+from beamcli.study.task import Outcome, Task, execute, execute_each, packed
 
 _WORTH_SHARING = 100
 
@@ -38,7 +38,7 @@ def _execute_all(tasks: Sequence[Task]) -> list[Outcome]:
     # If the parent ends us during a task, an exception lets unfinished files be removed first.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
     try:
-        outcomes = [execute(task) for task in tasks]
+        outcomes = list(execute_each(tasks))
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
     except SystemExit:
         os._exit(1)  # the pool would catch the exception and go on to the next task
@@ -51,6 +51,7 @@ def _chunks(tasks: Sequence[Task], workers: int) -> list[Sequence[Task]]:
 
 
 def _in_processes(tasks: Sequence[Task], jobs: int) -> Iterator[Outcome]:
+    """In a pool, a chunk of tasks at a time. A worker that is killed costs only the task that it was on."""
     import multiprocessing
     from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 
@@ -82,6 +83,7 @@ def _in_processes(tasks: Sequence[Task], jobs: int) -> Iterator[Outcome]:
 
 
 def _on_cluster(tasks: Sequence[Task], address: str) -> Iterator[Outcome]:
+    """The tasks travel with their records, and their files come back to be written here."""
     try:
         from distributed import Client
     except ImportError:
@@ -109,7 +111,7 @@ def _on_cluster(tasks: Sequence[Task], address: str) -> Iterator[Outcome]:
             if future is not None:
                 future.release()
                 if task.folder is not None:
-                    outcome.store(task.folder)
+                    outcome.store(task.folder, task.has_settings)
             yield outcome
 
 
@@ -132,7 +134,7 @@ class Workers:
         elif jobs > 1:
             outcomes = _in_processes(tasks, jobs)
         else:
-            outcomes = (execute(task, steps) for task in tasks)
+            outcomes = execute_each(tasks, steps)
         try:
             for done, outcome in enumerate(outcomes, 1):
                 progress(done, len(tasks))

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import beamcli
-from beamcli.output import terminal
+from beamcli.output.views import view_of
 from tests.problems import CLAMPED, beam, frame, point, uniform
 from tests.support import FIXED, SIMPLE, UNIT, close, refusal, rows, run, solve, warned
 
@@ -96,13 +96,13 @@ def test_each_case_and_combination_has_its_own_envelope(tmp_path):
         assert max(float(row["M.max"]) for row in table if row["combination"] == name) == close(moment)
     first = rows(tmp_path / "combination_reactions.csv")[0]
     assert float(first["fy.max"]) == close(1.35 * 8 + 150) and first["note"] == "without the vehicle"
-    titles = [item.title for item in terminal.full(found, result.model.file) if not isinstance(item, str)]
+    titles = [item.title for item in view_of(result).in_full() if not isinstance(item, str)]
     assert titles[0].startswith("Envelope") and "without the vehicle" in titles[-1]
 
 
 def test_the_named_combination_is_the_one_shown():
     result = run(CRANE, settings={"analysis.combination": "dead"})
-    shown = terminal.full(beamcli.summarize(result), result.model.file)
+    shown = view_of(result).in_full()
     assert "dead" in shown[1].title and shown[1].rows[0][2] == "8"
     assert warned(result, "analysis.combination", "combinations.dead")
     assert warned(run(CRANE, "influence", {"analysis.combination": "dead"}), "analysis.combination", "no effect")

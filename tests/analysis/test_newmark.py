@@ -104,7 +104,7 @@ def test_moving_axles_against_their_series(method):
         sum(P * min(x, 24 - x) * (3 * 576 - 4 * min(x, 24 - x) ** 2) for P, x in ((80, s), (160, s - 4.5)))
         for s in np.arange(12, 17, 0.001)
     )
-    assert result.amplification["mid"] == close(-result.probes["mid"]["uy"].min.value / (slow / 48 / 6e6), 1e-4)
+    assert result.amplification.probes["mid"] == close(-result.probes["mid"]["uy"].min.value / (slow / 48 / 6e6), 1e-4)
 
 
 def test_a_slow_force_on_one_element_gives_the_static_moment():

@@ -105,7 +105,7 @@ def test_what_cannot_settle_is_named():
 def test_the_amplification_of_a_vehicle_that_enters_on_a_massless_part():
     case = beam({"length": 10, "EI": 1e4}, [{"at": 10, "type": "fixed"}], {"type": "moving", "fy": -1, "speed": 0.1})
     result = history(case | {"masses": [{"at": 5, "mass": 0.01}]}, duration=0.1)
-    assert result.amplification[None] == close(1 + 25 / 32, 5e-3) and warned(result, "duration", "crossed")
+    assert result.amplification.value == close(1 + 25 / 32, 5e-3) and warned(result, "duration", "crossed")
 
 
 def test_a_resonance_that_no_dashpot_touches():

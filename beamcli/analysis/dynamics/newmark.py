@@ -1,6 +1,7 @@
 """A time history from the case to its result."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,6 +33,13 @@ _SLOW_POSITIONS = 400  # in each span, of a crossing without inertia
 _SLOW_VALUES = 500_000  # unknowns times positions at a time
 
 
+class Amplification(NamedTuple):
+    """Under moving loads alone, the largest deflection over that of a slow crossing."""
+
+    value: float  # anywhere
+    probes: dict[str, float]
+
+
 @dataclass(frozen=True)
 class NewmarkResult(Result):
     analysis = "newmark"
@@ -55,8 +63,7 @@ class NewmarkResult(Result):
     probes: dict[str, dict[str, Extreme]]
     extremes: dict[str, Extreme]
     envelope: Diagram
-    amplification: dict[str | None, float]
-    """Under moving loads, the largest deflection over that of a slow crossing: anywhere (None) and at each probe."""
+    amplification: Amplification | None
     movie: Movie
     vehicles: tuple[Vehicle, ...]
 
@@ -77,13 +84,13 @@ def _slow_crossing(run: Run, readings: Readings) -> np.ndarray:
     return largest
 
 
-def _amplification(run: Run) -> dict[str | None, float]:
+def _amplification(run: Run) -> Amplification | None:
     """The largest deflection that the vehicles add to that of the constant loads, over that of a slow crossing."""
     start, schedule, survey, log = run.setup.start, run.setup.schedule, run.survey, run.log
     if not schedule.vehicles or start.kind != "static" or len(run.setup.system.rigid_motions):
-        return {}
+        return None
     if any(signal.action not in schedule.vehicles for signal in schedule.signals):
-        return {}
+        return None
     if min(vehicle.path.length / vehicle.speed for vehicle in schedule.vehicles.values()) > run.dt * (run.steps + 1):
         message = "ends before the vehicle has crossed, but the dynamic amplification compares with a whole crossing"
         run.setup.warn(("analysis", "duration"), message)
@@ -94,11 +101,11 @@ def _amplification(run: Run) -> dict[str | None, float]:
     bounds = np.hstack([survey.bounds[:, uy], [log.values[uy].min(axis=1), log.values[uy].max(axis=1)]])
     added = np.abs(bounds - readings.without_vehicles(before)[uy, :, 0]).max(axis=0)
     slow = _slow_crossing(run, readings)
-    found: dict[str | None, float] = {None: float(added[:count].max() / slow[:count].max())} if slow.any() else {}
-    for probe, dynamic, static in zip(log.probes, added[count:], slow[count:]):
-        if static > _HARDLY_DEFLECTED * slow.max():
-            found[probe] = float(dynamic / static)
-    return found
+    at_probes = zip(log.probes, added[count:], slow[count:])
+    probes = {
+        name: float(dynamic / static) for name, dynamic, static in at_probes if static > _HARDLY_DEFLECTED * slow.max()
+    }
+    return Amplification(float(added[:count].max() / slow[:count].max()), probes) if slow.any() else None
 
 
 def _first_step(setup: Setup, duration: float) -> float:

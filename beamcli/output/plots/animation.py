@@ -1,7 +1,7 @@
 """GIFs. The background is drawn once; each frame redraws only what moves."""
 
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import imageio.v3 as iio
 import numpy as np
@@ -9,18 +9,15 @@ from PIL import Image
 
 from beamcli.fem.geometry.model import Model
 from beamcli.fem.geometry.places import Places
-from beamcli.output.labels import number
-from beamcli.output.plots import curves, frames, shapes, symbols
-from beamcli.output.plots.sheet import BLUE, GREY, INK, ORANGE, RED, Panel, Sheet, labels_of, shortened, title_of
+from beamcli.fem.recovery.crossing import Vehicle
+from beamcli.fem.recovery.stations import Diagram
+from beamcli.output.labels import Labels, number
+from beamcli.output.plots import curves, frames, symbols
+from beamcli.output.plots.sheet import BLUE, GREY, INK, ORANGE, RED, Panel, Sheet, shortened, title_of
 from beamcli.output.plots.sketch import beam_range, broken, fit_frame
-
-if TYPE_CHECKING:
-    from beamcli.analysis.dynamics.modal import ModalResult
-    from beamcli.analysis.dynamics.newmark import NewmarkResult
 
 FRAMES = 120
 _MILLISECONDS = 40
-_MOST_PERIODS = 8  # more in one film would flicker, so a long run shows the stretch around its peak
 _MOST_BYTES = 2_900_000
 
 
@@ -28,7 +25,7 @@ class _Stage:
     """The moving structure above the history of one point."""
 
     def __init__(self, model: Model, what: str, places: Places, ux: np.ndarray, uy: np.ndarray, scaled: bool) -> None:
-        self.model, self.places, labels = model, places, labels_of(model)
+        self.model, self.places, labels = model, places, Labels.of(model)
         width, height = np.ptp(model.xy, axis=0)
         tall = float(np.clip(430 * height / max(width, 1e-3 * height) + 70, 170, 330)) if model.is_frame else 170
         self.sheet, (self.top, self.bottom) = Sheet.of_rows(
@@ -71,8 +68,14 @@ class _Stage:
         self.bottom.ax.set_xlabel(time_label, labelpad=1)
 
     def film(
-        self, times: np.ndarray, values: np.ndarray, probe: Places, clock: Callable[[float], str], axles: Any = None
+        self,
+        times: np.ndarray,
+        values: np.ndarray,
+        probe: Places,
+        clock: Callable[[float], str],
+        vehicles: Sequence[Vehicle] = (),
     ) -> bytes:
+        """A frame for each time, with a dot at the probe and a cursor at its value."""
         canvas, low_high = self.sheet.canvas, self.bottom.ax.get_ylim()
         canvas.draw()
         background = canvas.copy_from_bbox(self.sheet.figure.bbox)
@@ -89,8 +92,8 @@ class _Stage:
                     marks.set_data(*self.at(i, places))
                 self.cursor.set_data([t] * 3, [low_high[0], value, low_high[1]])
                 self.clock.set_text(clock(t))
-                if axles:
-                    self.arrows.set_data(*_arrows(self.top, [(self.at(i, places), fy) for places, fy in axles(t)]).T)
+                axles = [vehicle.axles(np.array([vehicle.speed * t]))[1:] for vehicle in vehicles]
+                self.arrows.set_data(*_arrows(self.top, [(self.at(i, places), fy) for places, fy in axles]).T)
                 for artist in (self.line, self.masses, self.hinges, self.dot, self.arrows, self.clock, self.cursor):
                     artist.axes.draw_artist(artist)  # type: ignore[union-attr]
                 yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
@@ -132,50 +135,48 @@ def _gif(images: list[Image.Image]) -> bytes:
     return bytes(data)
 
 
-def _chosen_times(result: "NewmarkResult") -> np.ndarray:
-    """Indices into the movie, evenly spaced."""
-    movie = result.movie
-    count = len(movie.t)
-    if result.period and not result.vehicles and movie.t[-1] > 1.5 * _MOST_PERIODS * result.period:
-        count = min(count, max(FRAMES, int(_MOST_PERIODS * result.period / movie.t[1])))
-    peak = int(np.hypot(movie.ux, movie.uy).max(axis=1).argmax()) * (result.initial in ("static", "rest"))
-    first = int(np.clip(peak - count // 2, 0, len(movie.t) - count))
-    return np.linspace(first, first + count - 1, FRAMES)
-
-
-def _between(rows: np.ndarray, index: np.ndarray) -> np.ndarray:
+def between(rows: np.ndarray, index: np.ndarray) -> np.ndarray:
+    """The rows at fractional indices."""
     below = np.minimum(index.astype(int), max(len(rows) - 2, 0))
     share = (index - below).reshape(-1, *[1] * (rows.ndim - 1))
     return rows[below] * (1 - share) + rows[np.minimum(below + 1, len(rows) - 1)] * share
 
 
-def of_history(result: "NewmarkResult") -> bytes:
-    model, movie, labels, index = result.model, result.movie, labels_of(result.model), _chosen_times(result)
-    times, name = _between(movie.t, index), f"u{curves.main_axis(result)}"
-    stage = _Stage(model, "time history", movie.places, _between(movie.ux, index), _between(movie.uy, index), True)
-    which = int(np.argmax([np.abs(rows[name]).max() for rows in result.histories.values()]))
-    probe, rows = list(result.histories.items())[which]
-    stage.trace(
-        result.t, rows[name], labels.heading(name, f"{name} at\n{shortened(probe, 10)}"), labels.heading("t", "time")
-    )
-    if np.ptp(times) < 0.9 * movie.t[-1]:
+class Trace(NamedTuple):
+    """The history of one quantity at one probe, drawn under the structure."""
+
+    probe: str
+    place: Places
+    name: str
+    t: np.ndarray
+    values: np.ndarray
+
+
+def of_motion(
+    model: Model,
+    times: np.ndarray,
+    places: Places,
+    ux: np.ndarray,
+    uy: np.ndarray,
+    trace: Trace,
+    vehicles: Sequence[Vehicle],
+) -> bytes:
+    """A frame for each of the times, from the displacements (times, places)."""
+    labels, stage = Labels.of(model), _Stage(model, "time history", places, ux, uy, True)
+    heading = labels.heading(trace.name, f"{trace.name} at\n{shortened(trace.probe, 10)}")
+    stage.trace(trace.t, trace.values, heading, labels.heading("t", "time"))
+    if np.ptp(times) < 0.9 * trace.t[-1]:
         stage.bottom.ax.axvspan(times[0], times[-1], color=ORANGE, alpha=0.12, linewidth=0)
     decimals = max(0, 1 - int(np.floor(np.log10(times[1] - times[0] or 1))))
-
-    def axles(t: float) -> list[tuple[Places, np.ndarray]]:
-        return [vehicle.axles(np.array([vehicle.speed * t]))[1:] for vehicle in result.vehicles]
-
-    values, place = np.interp(times, result.t, rows[name]), result.places.take(np.array([which]))
-    return stage.film(times, values, place, lambda t: f"t = {t:.{decimals}f} {labels.unit('t')}", axles)
+    values = np.interp(times, trace.t, trace.values)
+    return stage.film(times, values, trace.place, lambda t: f"t = {t:.{decimals}f} {labels.unit('t')}", vehicles)
 
 
-def of_mode(result: "ModalResult") -> bytes:
-    """Two whole periods of the last mode, ending one frame before they start again."""
-    model, shape, labels = result.model, result.shapes[-1], labels_of(result.model)
-    frequency, phase = float(result.frequency[-1]), 2 * np.arange(FRAMES) / FRAMES
+def of_shape(model: Model, what: str, shape: Diagram, frequency: float) -> bytes:
+    """Two whole periods, ending one frame before they start again."""
+    labels, phase = Labels.of(model), 2 * np.arange(FRAMES) / FRAMES
     ux, uy = (np.outer(np.cos(2 * np.pi * phase), shape.values.get(name, 0 * shape.x)) for name in ("ux", "uy"))
     places = Places(shape.member, shape.x, shape.x < 0)
-    what = shapes.caption(model, len(result.shapes), frequency).replace("Mode", "mode").replace(":", ",")
     stage = _Stage(model, what, places, ux, uy, False)
     period, fine = 1 / (frequency or 1), np.linspace(0, 2, 241)
     stage.trace(

@@ -8,9 +8,9 @@ from matplotlib.collections import LineCollection, PolyCollection
 
 from beamcli.case import profiles
 from beamcli.case.keys import loads
-from beamcli.output.labels import number
+from beamcli.output.labels import Labels, number
 from beamcli.output.plots import symbols
-from beamcli.output.plots.sheet import GREEN, ORANGE, RED, labels_of, shortened
+from beamcli.output.plots.sheet import GREEN, ORANGE, RED, shortened
 from beamcli.output.plots.sketch import Sketch
 
 
@@ -23,7 +23,7 @@ class Arrows:
 
     def __init__(self, sketch: Sketch) -> None:
         self.sketch, self.panel, self.ax, self.model = sketch, sketch.panel, sketch.ax, sketch.model
-        self.scale, self.room, self.labels = sketch.scale, sketch.room, labels_of(sketch.model)
+        self.scale, self.room, self.labels = sketch.scale, sketch.room, Labels.of(sketch.model)
         self._pending: dict[str, list[tuple[np.ndarray, symbols.Lines]]] = defaultdict(list)
         self.texts: list[Any] = []
 

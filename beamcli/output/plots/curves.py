@@ -1,18 +1,19 @@
-"""Curves over time and over frequency."""
+"""Curves over time, over frequency and along a path."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from itertools import cycle
 
 import numpy as np
 from matplotlib.ticker import FuncFormatter
 
-from beamcli.output.labels import number
-from beamcli.output.plots.sheet import GREY, INK, SERIES, Panel, Sheet, labels_of, shortened, title_of
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.geometry.places import Places
+from beamcli.output.labels import Labels, number
+from beamcli.output.plots.sheet import GREY, INK, SERIES, Sheet, shortened, title_of
+from beamcli.output.plots.sketch import beam_sketch
 
-if TYPE_CHECKING:
-    from beamcli.analysis.dynamics.harmonic import HarmonicResult
-    from beamcli.analysis.dynamics.newmark import NewmarkResult
-
-_MOST_PROBES = 6
+Curves = Mapping[str, np.ndarray]
+"""By their labels."""
 
 
 def thinned(t: np.ndarray, values: np.ndarray, bins: int = 2000) -> tuple[np.ndarray, np.ndarray]:
@@ -26,69 +27,58 @@ def thinned(t: np.ndarray, values: np.ndarray, bins: int = 2000) -> tuple[np.nda
     return t[index], values[index]
 
 
-def main_axis(result: "NewmarkResult") -> str:
-    """ "x" or "y": the direction in which the structure moves most."""
-    return "x" if np.abs(result.movie.ux).max() > np.abs(result.movie.uy).max() else "y"
+def _colours(panels: Mapping[str, Curves]) -> dict[str, str]:
+    """A label keeps its colour from panel to panel."""
+    colours: dict[str, str] = {"kinetic + strain": INK}
+    for curves in panels.values():
+        free = cycle([colour for colour in SERIES if colour not in map(colours.get, curves)] or SERIES)
+        colours |= {label: next(free) for label in curves if label not in colours}
+    return colours
 
 
-def _series(
-    panel: Panel, t: np.ndarray, rows: dict[str, np.ndarray], label: str, colours: dict[str, str], last: bool
-) -> None:
-    curves = {name: thinned(t, row) for name, row in rows.items()}
-    panel.graph((0, t[-1]), np.concatenate([values for _, values in curves.values()]), label, 0.1, last)
-    lines = [panel.ax.plot(*curve, color=colours[name], linewidth=1.0)[0] for name, curve in curves.items()]
-    panel.legend(lines, list(rows))
-
-
-def history(result: "NewmarkResult") -> bytes:
-    labels, axis, t = labels_of(result.model), main_axis(result), result.t
-    probes = dict(list(result.histories.items())[:_MOST_PROBES])
-    absolute = f"a{axis}_absolute"
-    names = [
-        f"u{axis}",
-        absolute if absolute in next(iter(probes.values())) else f"v{axis}",
-        "M" if result.extremes["M"].largest.value else "N",
-    ]
-    rows = []
-    for name in names:
-        floor = 1e-9 * abs(result.extremes[name].largest.value) if name in result.extremes else 0.0
-        if found := {
-            probe: row[name] for probe, row in probes.items() if name in row and np.abs(row[name]).max() >= floor
-        }:
-            rows.append(
-                (labels.heading(name, labels.word(name).capitalize()).replace(" acceleration", "\nacceleration"), found)
-            )
-    reactions = {name: row for name, row in result.reactions.items() if name.endswith(f"f{axis}")}
-    if reactions and len(rows) < 3:
-        supports = result.model.file.supports
-        places = [supports[int(name.split(".")[1])] for name in reactions]
-        named = {f"at {s.node or number(s.at)}": row for s, row in zip(places[:4], reactions.values())}
-        rows.append((labels.heading("fy", f"Reaction {axis}"), named))
-    scale = max(np.abs(row).max() for row in result.energies.values())
-    energies = {name: row for name, row in result.energies.items() if np.abs(row).max() >= 1e-6 * scale}
-    rows.append(
-        (
-            labels.heading("energy", "Energy"),
-            energies | {"kinetic + strain": result.energies["kinetic"] + result.energies["strain"]},
-        )
-    )
-    sheet, panels = Sheet.of_rows(title_of(result.model, "time history"), [104] * len(rows), gap=18)
-    for panel, (label, found) in zip(panels, rows):
-        order = probes if found.keys() <= probes.keys() else found
-        colours = dict(zip(order, SERIES)) | {"kinetic + strain": INK}
-        _series(panel, t, found, label, colours, panel is panels[-1])
+def over_time(model: Model, what: str, t: np.ndarray, quantities: Mapping[str, Curves]) -> Sheet:
+    """A panel for each quantity."""
+    labels, colours = Labels.of(model), _colours(quantities)
+    sheet, panels = Sheet.of_rows(title_of(model, what), [104] * len(quantities), gap=18)
+    for panel, (name, rows) in zip(panels, quantities.items()):
+        word = f"Reaction {name[1]}" if name in ("fx", "fy") else labels.word(name).capitalize()
+        curves = {label: thinned(t, row) for label, row in rows.items()}
+        heading = labels.heading(name, word).replace(" acceleration", "\nacceleration")
+        panel.graph((0, t[-1]), np.concatenate([y for _, y in curves.values()]), heading, 0.1, panel is panels[-1])
+        lines = [panel.ax.plot(*curve, color=colours[label], linewidth=1.0)[0] for label, curve in curves.items()]
+        panel.legend(lines, list(rows))
     panels[-1].ax.set_xlabel(labels.heading("t", "time"))
-    return sheet.png()
+    return sheet
 
 
-def space_time(result: "NewmarkResult") -> bytes:
-    """The displacement over position and time. A frame's members are laid end to end."""
-    model, movie, labels, name = result.model, result.movie, labels_of(result.model), f"u{main_axis(result)}"
+def along_a_path(model: Model, members: Sequence[str], x: np.ndarray, quantities: Mapping[str, Curves]) -> Sheet:
+    """A panel for each quantity, over the position of a unit load."""
+    labels, colours = Labels.of(model), _colours(quantities)
+    title = title_of(model, f"influence lines of a load of {labels.value('fy', 1)} downwards")
+    sheet, panels = Sheet.of_rows(title, ([] if model.is_frame else [48]) + [100] * len(quantities), gap=18)
+    if not model.is_frame:
+        beam_sketch(panels.pop(0), model, 30).probes()
+    for panel, (name, rows) in zip(panels, quantities.items()):
+        heading = labels.heading(name, "Reaction" if name == "fy" else labels.word(name).capitalize())
+        panel.graph((-0.05 * x.max(), 1.05 * x.max()), list(rows.values()), heading, ticks=panel is panels[-1])
+        panel.legend([panel.ax.plot(x, row, color=colours[label])[0] for label, row in rows.items()], list(rows))
+        for label, row in rows.items():
+            for sign, i in ((1, row.argmax()), (-1, row.argmin())):
+                if sign * row[i] > 0.2 * np.abs(row).max() and name != "fy":
+                    panel.label((x[i], row[i]), number(row[i]), (0, sign), colours[label])
+    along = f"along {shortened(', '.join(members[:30]), 70)}" if members else "x"
+    panels[-1].ax.set_xlabel(labels.heading("x", f"position of the load {along}"))
+    return sheet
+
+
+def over_space_and_time(model: Model, name: str, t: np.ndarray, places: Places, values: np.ndarray) -> Sheet:
+    """A quantity (times, places) in colours. A frame's members are laid end to end."""
+    labels = Labels.of(model)
     starts = np.cumsum(model.lengths) - model.lengths
-    distance, total = starts[movie.places.member] + movie.places.x, float(model.lengths.sum())
+    distance, total = starts[places.member] + places.x, float(model.lengths.sum())
     even = np.linspace(0, total, 600)
     place = np.interp(even, distance, np.arange(len(distance)))
-    below, values = np.minimum(place.astype(int), len(distance) - 2), getattr(movie, name)
+    below = np.minimum(place.astype(int), len(distance) - 2)
     image = values[:, below] * (1 - (place - below)) + values[:, below + 1] * (place - below)
     sheet = Sheet(title_of(model, f"{labels.word(name)} over position and time"), 640, 370)
     panel, bar = sheet.panel(84, 36, 456, 296), sheet.panel(552, 36, 10, 296)
@@ -100,7 +90,7 @@ def space_time(result: "NewmarkResult") -> bytes:
         vmax=limit,
         origin="lower",
         aspect="auto",
-        extent=(0, movie.t[-1] or result.dt, 0, total),
+        extent=(0, t[-1] or 1.0, 0, total),
     )
     panel.axes(labels.heading("x", "members end to end" if model.is_frame else "x"))
     panel.ax.grid(False)
@@ -111,26 +101,25 @@ def space_time(result: "NewmarkResult") -> bytes:
         panel.ax.hlines(starts[1:], *panel.ax.get_xlim(), color=GREY, linewidth=0.5)
     ticks = FuncFormatter(lambda value, _: number(value, noise=1e-9 * limit))
     sheet.figure.colorbar(picture, cax=bar.ax, label=labels.heading(name), format=ticks)
-    return sheet.png()
+    return sheet
 
 
-def response(result: "HarmonicResult") -> bytes:
-    labels, f = labels_of(result.model), result.frequency
-    probes = dict(list(result.probes.items())[:_MOST_PROBES])
-    name = max(
-        (n for n in ("uy", "ux") if n in next(iter(probes.values()))),
-        key=lambda n: max(np.abs(p[n]).max() for p in probes.values()),
+def over_frequency(model: Model, name: str, f: np.ndarray, probes: Curves, resonances: np.ndarray) -> Sheet:
+    """The amplitude and phase of a complex quantity. Frequencies that were given one by one are drawn as points."""
+    labels, order, style = (
+        Labels.of(model),
+        np.argsort(f),
+        "o" if isinstance(model.file.analysis.frequencies, tuple) else "-",
     )
-    order, style = np.argsort(f), "o" if isinstance(result.model.file.analysis.frequencies, tuple) else "-"
-    sheet, (upper, lower) = Sheet.of_rows(title_of(result.model, "steady harmonic response"), [220, 110], gap=18)
+    sheet, (upper, lower) = Sheet.of_rows(title_of(model, "steady harmonic response"), [220, 110], gap=18)
     lines = []
-    for rows, colour in zip(probes.values(), SERIES):
-        phase = np.degrees(np.angle(rows[name][order]))
+    for row, colour in zip(probes.values(), SERIES):
+        phase = np.degrees(np.angle(row[order]))
         phase = np.where(phase > 179.999, -180, phase)
         wraps = np.flatnonzero(np.abs(np.diff(phase)) > 181) + 1
-        lines += upper.ax.plot(f[order], np.abs(rows[name])[order], style, color=colour, ms=4)
+        lines += upper.ax.plot(f[order], np.abs(row)[order], style, color=colour, ms=4)
         lower.ax.plot(np.insert(f[order], wraps, np.nan), np.insert(phase, wraps, np.nan), style, color=colour, ms=4)
-    sizes = np.abs([rows[name] for rows in probes.values()])
+    sizes = np.abs(list(probes.values()))
     if sizes.max() > 0:
         upper.ax.set_yscale("log")
         upper.ax.set_ylim(
@@ -143,7 +132,7 @@ def response(result: "HarmonicResult") -> bytes:
         ylim=(-200, 200), yticks=[-180, -90, 0, 90, 180], xlim=upper.ax.get_xlim(), xlabel=labels.heading("frequency")
     )
     last, span = -np.inf, np.ptp(upper.ax.get_xlim())
-    for natural in result.resonances[:60]:
+    for natural in resonances[:60]:
         for panel in (upper, lower):
             panel.ax.axvline(natural, color=GREY, linewidth=0.7, linestyle=(0, (4, 3)), zorder=1)
         if natural - last > 0.1 * span:
@@ -159,4 +148,4 @@ def response(result: "HarmonicResult") -> bytes:
                 size=8,
                 bbox=backing,
             )
-    return sheet.png()
+    return sheet

@@ -1,7 +1,6 @@
 """Diagrams drawn on the members of a frame, at true aspect."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
@@ -9,14 +8,11 @@ from matplotlib.collections import LineCollection, PolyCollection
 from beamcli.fem.geometry.model import Model
 from beamcli.fem.recovery.extremes import Extreme
 from beamcli.fem.recovery.stations import Diagram
-from beamcli.output.labels import number
+from beamcli.output.labels import Labels, number
 from beamcli.output.plots.arrows import Arrows
-from beamcli.output.plots.diagrams import caption, sizes
-from beamcli.output.plots.sheet import BLUE, COLOURS, FAINT, GREY, RED, Panel, Sheet, labels_of, title_of
+from beamcli.output.plots.diagrams import sizes
+from beamcli.output.plots.sheet import BLUE, COLOURS, FAINT, GREY, RED, Panel, Sheet, title_of
 from beamcli.output.plots.sketch import FEW, Sketch, broken, fit_frame, structure
-
-if TYPE_CHECKING:
-    from beamcli.analysis.statics.static import StaticResult
 
 _NOTES = {"N": "tension blue, compression red", "M": "on the tension side", "V": ""}
 
@@ -133,21 +129,21 @@ def _on_members(panel: Panel, model: Model, name: str, table: Diagram, rows: Seq
             panel.label(tip, number(value), normal[:, i] * np.sign(value), colour, 2)
             if len(model.lengths) > FEW:
                 panel.ax.plot(*tip, "o", color=colour, mfc="none", ms=6)
-    labels = labels_of(model)
+    labels = Labels.of(model)
     heading(panel, ", ".join(filter(None, [labels.heading(name, labels.word(name).capitalize()), _NOTES[name]])))
 
 
-def static(result: "StaticResult") -> bytes:
-    model, state, labels = result.model, result.shown, labels_of(result.model)
-    forces = [name for name in ("N", "V", "M") if sizes(model, state.extremes)[name]]
-    sheet, (first, second, third, *others) = grid(model, title_of(model, caption(result)), 3 + len(forces), 62)
+def loaded(model: Model, what: str, shape: Diagram, extremes: Mapping[str, Extreme], reactions: np.ndarray) -> Sheet:
+    """The frame under one set of loads: loads, reactions, deflected shape and forces."""
+    labels = Labels.of(model)
+    forces = [name for name in ("N", "V", "M") if sizes(model, extremes)[name]]
+    sheet, (first, second, third, *others) = grid(model, title_of(model, what), 3 + len(forces), 62)
     sketch = structure(first, model)
     Arrows(sketch).applied().draw()
     sketch.names()
     heading(first, "Model and loads")
-    Arrows(structure(second, model)).reactions(state.reactions).draw()
+    Arrows(structure(second, model)).reactions(reactions).draw()
     heading(second, "Reactions")
-    shape = state.diagram
     factor, moves = deformed(third, model, shape), np.array([shape["ux"], shape["uy"]])
     i = int(np.hypot(*moves).argmax())
     if moves.any():
@@ -157,10 +153,10 @@ def static(result: "StaticResult") -> bytes:
     heading(third, f"Deflected shape, displacements × {number(factor)}")
     for panel, name in zip(others, forces):
         _on_members(panel, model, name, shape, [shape[name]])
-    return sheet.png()
+    return sheet
 
 
-def envelope(model: Model, table: Diagram, extremes: Mapping[str, Extreme], what: str) -> bytes:
+def envelope(model: Model, what: str, table: Diagram, extremes: Mapping[str, Extreme]) -> Sheet:
     forces = [name for name in ("N", "V", "M") if sizes(model, extremes)[name]]
     sheet, (first, *others) = grid(model, title_of(model, what), 1 + len(forces), 62)
     sketch = structure(first, model)
@@ -169,4 +165,4 @@ def envelope(model: Model, table: Diagram, extremes: Mapping[str, Extreme], what
     heading(first, "Model and loads")
     for panel, name in zip(others, forces):
         _on_members(panel, model, name, table, [table[f"{name}.min"], table[f"{name}.max"]])
-    return sheet.png()
+    return sheet

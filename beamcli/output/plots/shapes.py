@@ -1,20 +1,14 @@
 """Pictures of shapes: modes of vibration, buckled shapes, and the motions of a mechanism."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from beamcli.fem.geometry.model import Model
 from beamcli.fem.recovery.stations import Diagram
-from beamcli.output.labels import number
+from beamcli.output.labels import Labels
 from beamcli.output.plots import frames
 from beamcli.output.plots.arrows import Arrows
-from beamcli.output.plots.sheet import BLUE, Panel, Sheet, labels_of, title_of
+from beamcli.output.plots.sheet import BLUE, Panel, Sheet, title_of
 from beamcli.output.plots.sketch import beam_range, beam_sketch, structure
-
-if TYPE_CHECKING:
-    from beamcli.analysis.check import CheckResult
-    from beamcli.analysis.dynamics.modal import ModalResult
-    from beamcli.analysis.stability.buckling import BucklingResult
 
 _MOST = 12
 
@@ -24,7 +18,7 @@ def x_axis(panel: Panel, model: Model) -> None:
     panel.ax.set_axis_on()
     panel.axes("")
     panel.ax.grid(False)
-    panel.ax.set(yticks=[], xlabel=labels_of(model).heading("x"))
+    panel.ax.set(yticks=[], xlabel=Labels.of(model).heading("x"))
     panel.ax.spines["left"].set_visible(False)
 
 
@@ -37,7 +31,8 @@ def _beam_shape(panel: Panel, model: Model, shape: Diagram, caption: str) -> Non
     panel.ax.text(0, 1, caption, transform=panel.ax.transAxes, va="bottom", size=9)
 
 
-def _shapes(model: Model, what: str, shapes: Sequence[Diagram], captions: Sequence[str]) -> bytes:
+def several(model: Model, what: str, shapes: Sequence[Diagram], captions: Sequence[str]) -> Sheet:
+    """Shapes one under the other, or for a frame side by side."""
     title = title_of(model, what + f" (the first {_MOST} of {len(shapes)})" * (len(shapes) > _MOST))
     shapes = shapes[:_MOST]
     if model.is_frame:
@@ -50,30 +45,12 @@ def _shapes(model: Model, what: str, shapes: Sequence[Diagram], captions: Sequen
         for panel, shape, caption in zip(panels, shapes, captions):
             _beam_shape(panel, model, shape, caption)
         x_axis(panels[-1], model)
-    return sheet.png()
+    return sheet
 
 
-def caption(model: Model, number_: int, frequency: float) -> str:
-    labels = labels_of(model)
-    if not frequency:
-        return f"Mode {number_}: rigid body"
-    return f"Mode {number_}: f = {labels.value('frequency', frequency, 5)}, T = {labels.value('period', 1 / frequency)}"
-
-
-def vibration(result: "ModalResult") -> bytes:
-    captions = [caption(result.model, i, f) for i, f in enumerate(result.frequency.tolist(), 1)]
-    return _shapes(result.model, "mode shapes", result.shapes, captions)
-
-
-def buckling(result: "BucklingResult") -> bytes:
-    captions = [f"Mode {i}: load factor {number(factor, 5)}" for i, factor in enumerate(result.factors.tolist(), 1)]
-    return _shapes(result.model, "buckled shapes", result.shapes, captions)
-
-
-def model(result: "CheckResult") -> bytes:
+def model_with_motions(model: Model, what: str, motions: Sequence[Diagram]) -> Sheet:
     """The model with its loads, and under it the motions if it is a mechanism."""
-    model, motions = result.model, result.motions
-    title = title_of(model, "mechanism" if result.refusal else "model")
+    title = title_of(model, what)
     captions = [f"Free motion {i}" for i in range(1, len(motions) + 1)]
     if model.is_frame:
         sheet, (first, *others) = frames.grid(model, title, 1 + len(motions), 62)
@@ -90,4 +67,4 @@ def model(result: "CheckResult") -> bytes:
     Arrows(sketch).applied(timed=True).draw()
     sketch.names()
     sketch.probes()
-    return sheet.png()
+    return sheet

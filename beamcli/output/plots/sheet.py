@@ -17,7 +17,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 from PIL import Image
 
 from beamcli.fem.geometry.model import Model
-from beamcli.output.labels import Labels, number
+from beamcli.output.labels import number
 
 logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it announces its font cache on a first run
 
@@ -65,11 +65,6 @@ def styled() -> Iterator[None]:
     with _DRAWING, warnings.catch_warnings(), np.errstate(all="ignore"), matplotlib.rc_context(_STYLE | fonts):
         warnings.simplefilter("ignore")  # glyphs that no installed font has, and flat axes
         yield
-
-
-def labels_of(model: Model) -> Labels:
-    units = model.case.units
-    return Labels({"length": units.length, "force": units.force} if units else None, model.is_frame)
 
 
 def title_of(model: Model, what: str) -> str:

@@ -1,0 +1,88 @@
+"""Tables and sentences for people, as plain text that any process can make and any medium can show."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.recovery.extremes import Extreme, Peak
+from beamcli.fem.recovery.gauges import COMPONENTS
+from beamcli.output.labels import Labels, number
+
+_ALIKE = ({"ux", "uy"}, {"N", "V", "fx", "fy"}, {"M", "mz"}, {"stress_top", "stress_bottom"})
+_ROUNDING = 1e-11  # of the largest value of a kind
+
+
+class Table(NamedTuple):
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+
+    def shortened(self, most: int) -> "Table":
+        """A long table keeps its first and last rows; the CSV files have them all."""
+        if len(self.rows) <= most:
+            return self
+        gap = [f"… {len(self.rows) - most + 2} more", *[""] * (len(self.header) - 1)]
+        return self._replace(rows=[*self.rows[: most - 4], gap, *self.rows[-2:]])
+
+
+Section = Table | str
+
+
+def table(title: str, header: Iterable[str], rows: Iterable[list[str]]) -> Table:
+    return Table(title, list(header), list(rows))
+
+
+def percent(ratio: float | None) -> str:
+    return "–" if ratio is None or ratio != ratio else f"{ratio:.2%}"
+
+
+class Tabulator:
+    """Makes the tables that several analyses have. What is only rounding beside the `largest` values shows as zero."""
+
+    def __init__(self, model: Model, largest: Mapping[str, Extreme]) -> None:
+        self.model, self.labels = model, Labels.of(model)
+        self.sizes = {name: abs(extreme.largest.value) for name, extreme in largest.items()}
+
+    def number(self, name: str, value: float | None) -> str:
+        alike = next((group for group in _ALIKE if name in group), {name})
+        return number(value, 5, _ROUNDING * max(self.sizes.get(other, 0.0) for other in alike))
+
+    def is_zero(self, name: str, extreme: Extreme) -> bool:
+        return self.number(name, extreme.largest.value) == "0"
+
+    def span(self, name: str, value: Extreme | float) -> str:
+        """A value, or the range of an extreme."""
+        values = (value.min.value, value.max.value) if isinstance(value, Extreme) else (value,)
+        return " to ".join(dict.fromkeys(self.number(name, one) for one in values))
+
+    def place(self, peak: Peak) -> str:
+        member = f"{self.model.member_names[peak.member or 0]} at " if self.model.is_frame else ""
+        return member + number(peak.x, 5)
+
+    def where(self, peak: Peak, with_place: bool = True) -> str:
+        time = [f"t = {number(peak.more['t'], 4)}"] if "t" in peak.more else []
+        return ", ".join([self.place(peak), *time] if with_place else time)
+
+    def support_names(self) -> list[str]:
+        names = []
+        for support in self.model.file.supports:
+            place = support.node or f"{support.member + ' ' if support.member else ''}x = {number(support.at, 5)}"
+            names.append(f"{support.type or 'support'} at {place}")
+        return names
+
+    def extremes(self, title: str, extremes: Mapping[str, Extreme], with_place: bool = True) -> Table:
+        at = self.labels.heading("x", "at x") if with_place else "when"
+        rows = (
+            [self.labels.heading(name)]
+            + [text for p in (e.min, e.max) for text in (self.number(name, p.value), self.where(p, with_place))]
+            for name, e in extremes.items()
+            if not self.is_zero(name, e)
+        )
+        return table(title, ["", "min", at, "max", at], rows)
+
+    def reactions(self, title: str, reactions: Sequence[Mapping[str, Extreme | float]]) -> Table:
+        rows = (
+            [support, *(self.span(name, reaction.get(name, 0.0)) for name in COMPONENTS)]
+            for support, reaction in zip(self.support_names(), reactions)
+        )
+        return table(title, ["", *map(self.labels.heading, COMPONENTS)], rows)

@@ -1,0 +1,73 @@
+"""The steady response over frequency."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from beamcli.analysis.dynamics.harmonic import TURN, HarmonicResult
+from beamcli.case.text import words
+from beamcli.output.csv_files import by_probe, csv
+from beamcli.output.labels import number
+from beamcli.output.summary import Summary
+from beamcli.output.tables import Section, table
+from beamcli.output.views import damping
+from beamcli.output.views.view import CsvFiles, Figures, View
+
+_MOST_SHOWN = 6
+
+
+class HarmonicView(View[HarmonicResult]):
+    words = "harmonic"
+
+    def _peak(self, response: np.ndarray) -> Summary:
+        i = int(np.abs(response).argmax())
+        value = complex(response[i])
+        return {"amplitude": abs(value), "frequency": float(self.result.frequency[i]), "phase": float(np.angle(value))}
+
+    def fields(self) -> Summary:
+        result, probes = self.result, self.result.probes.items()
+        return {
+            "probes": {probe: {name: self._peak(row) for name, row in rows.items()} for probe, rows in probes},
+            "resonances": result.resonances.tolist(),
+            "damping": damping.fields(result.rayleigh, TURN * result.resonances, result.damping_ratios),
+        }
+
+    def csv_files(self) -> CsvFiles:
+        columns = {"frequency": self.result.frequency}
+        for name, row in (by_probe(self.result.probes) | self.result.reactions).items():
+            columns |= {f"{name}.amplitude": np.abs(row), f"{name}.phase": np.angle(row + 0.0)}
+        return {"response.csv": csv(columns)}
+
+    def sections(self) -> Iterator[Section]:
+        labels = self.labels
+        for probe, peaks in list(self.summary["probes"].items())[:_MOST_SHOWN]:
+            rows = (
+                [labels.heading(name), number(peak["amplitude"], 5), number(peak["frequency"], 5)]
+                for name, peak in peaks.items()
+            )
+            yield table(
+                f"Peak response at {probe}", ["", "amplitude", labels.heading("frequency", "at frequency")], rows
+            )
+        yield from damping.sections(self.model, self.summary["damping"])
+        resonances = [labels.value("frequency", f, 5) for f in self.result.resonances]
+        yield f"Resonances in the range: {words.listing(resonances) or 'none'}."
+
+    def figures(self) -> Figures:
+        from beamcli.output.plots import curves
+
+        result, name = self.result, self.headline()[0]
+        shown = {probe: rows[name] for probe, rows in list(result.probes.items())[:_MOST_SHOWN]}
+        return {"response": lambda: curves.over_frequency(self.model, name, result.frequency, shown, result.resonances)}
+
+    def key_results(self) -> dict[str, float]:
+        return {
+            f"{probe}.{name}.{key}": peak[key]
+            for probe, peaks in self.summary["probes"].items()
+            for name, peak in peaks.items()
+            for key in ("amplitude", "frequency")
+        }
+
+    def headline(self) -> tuple[str, float]:
+        probes = self.summary["probes"].values()
+        peaks = [(name, peaks[name]["amplitude"]) for peaks in probes for name in ("uy", "ux") if name in peaks]
+        return max(peaks, key=lambda pair: pair[1])

@@ -1,0 +1,144 @@
+"""A time history."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from beamcli.analysis.dynamics.newmark import NewmarkResult
+from beamcli.fem.recovery.extremes import Extreme
+from beamcli.output.csv_files import along, by_probe, csv
+from beamcli.output.labels import number
+from beamcli.output.summary import Summary, extremes_of, flat, flat_places, largest_displacement
+from beamcli.output.tables import Section, Tabulator
+from beamcli.output.views import damping
+from beamcli.output.views.view import CsvFiles, Figures, View
+
+_MOST_TABULATED, _MOST_DRAWN = 4, 6  # probes or supports
+_ROUNDING = 1e-9  # of a quantity's size anywhere
+_NO_ENERGY = 1e-6  # of the largest kind
+_MOST_PERIODS = 8  # more in one film would flicker, so a long run shows the stretch around its peak
+
+Curves = dict[str, np.ndarray]
+
+
+class NewmarkView(View[NewmarkResult]):
+    words = "time history"
+
+    @cached_property
+    def _reactions(self) -> list[dict[str, Extreme]]:
+        found: list[dict[str, Extreme]] = [{} for _ in self.model.file.supports]
+        for name, extreme in self.result.reaction_extremes.items():
+            _, support, component = name.split(".")
+            found[int(support)][component] = extreme
+        return found
+
+    def fields(self) -> Summary:
+        result, model = self.result, self.model
+        found = {
+            "dt": result.dt,
+            "steps": result.steps,
+            "duration": result.dt * result.steps,
+            "method": model.file.analysis.method,
+            "initial": result.initial,
+            "chosen": list(result.chosen),
+            "damping": damping.fields(result.rayleigh, *result.modes),
+            "probes": {name: extremes_of(model, extremes) for name, extremes in result.probes.items()},
+            "extremes": extremes_of(model, result.extremes),
+            "reactions": [extremes_of(model, support) for support in self._reactions],
+            "energy_error": result.energy_error,
+            "error_estimate": result.error_estimate,
+        }
+        if result.amplification:
+            found["dynamic_amplification"] = result.amplification._asdict()
+        return found
+
+    def csv_files(self) -> CsvFiles:
+        result = self.result
+        history = {"t": result.t} | by_probe(result.histories) | result.reactions | result.energies
+        return {"history.csv": csv(history), "time_envelope.csv": csv(along(self.model, result.envelope))}
+
+    def sections(self) -> Iterator[Section]:
+        result, value, tabulator = self.result, self.labels.value, Tabulator(self.model, self.result.extremes)
+        chosen = f" Chosen for you: {', '.join(result.chosen)}." if result.chosen else ""
+        yield (
+            f"{result.steps:,} steps of dt = {value('t', result.dt)} to t = {value('t', result.dt * result.steps)}; "
+            f"method {self.model.file.analysis.method}; initial state {result.initial}.{chosen}"
+        )
+        yield tabulator.extremes("Extremes over the structure and time", result.extremes)
+        for name, extremes in list(result.probes.items())[:_MOST_TABULATED]:
+            place = ("" if self.model.is_frame else "x = ") + tabulator.place(extremes["uy"].min)
+            yield tabulator.extremes(f"Probe {name} ({place})", extremes, with_place=False)
+        yield tabulator.reactions("Reactions", self._reactions)
+        yield from damping.sections(self.model, self.summary["damping"])
+        if result.amplification:
+            yield f"Dynamic amplification of the largest deflection: {number(result.amplification.value)}."
+        errors = ", ".join(f"{kind}s {error:.2%}" for kind, error in result.error_estimate.items())
+        yield f"Estimated error of the peaks: {errors}. Energy error {number(result.energy_error, 1)}."
+
+    @cached_property
+    def _axis(self) -> str:
+        """That along which the structure moves most."""
+        return "x" if np.abs(self.result.movie.ux).max() > np.abs(self.result.movie.uy).max() else "y"
+
+    def _at_probes(self, name: str) -> Curves:
+        extreme, probes = self.result.extremes.get(name), list(self.result.histories.items())[:_MOST_DRAWN]
+        least = _ROUNDING * abs(extreme.largest.value) if extreme else 0.0
+        return {probe: rows[name] for probe, rows in probes if name in rows and np.abs(rows[name]).max() >= least}
+
+    def _panels(self) -> dict[str, Curves]:
+        """The curves to draw, by quantity: the motion, a force, and the energies."""
+        result, axis = self.result, self._axis
+        rate = f"a{axis}_absolute" if f"a{axis}_absolute" in next(iter(result.histories.values())) else f"v{axis}"
+        names = [f"u{axis}", rate, "M" if result.extremes["M"].largest.value else "N"]
+        panels = {name: curves for name in names if (curves := self._at_probes(name))}
+        supports = {f"reactions.{i}.f{axis}": support for i, support in enumerate(self.model.file.supports)}
+        reactions = [(supports[name], row) for name, row in result.reactions.items() if name in supports]
+        if reactions and len(panels) < len(names):
+            panels[f"f{axis}"] = {f"at {s.node or number(s.at)}": row for s, row in reactions[:_MOST_TABULATED]}
+        largest = max(np.abs(row).max() for row in result.energies.values())
+        energies = {name: row for name, row in result.energies.items() if np.abs(row).max() >= _NO_ENERGY * largest}
+        return panels | {
+            "energy": energies | {"kinetic + strain": result.energies["kinetic"] + result.energies["strain"]}
+        }
+
+    def figures(self) -> Figures:
+        from beamcli.output.plots import curves, diagrams, frames
+
+        result, model, movie, name = self.result, self.model, self.result.movie, f"u{self._axis}"
+        envelope = frames.envelope if model.is_frame else diagrams.envelope
+        return {
+            "history": lambda: curves.over_time(model, "time history", result.t, self._panels()),
+            "space_time": lambda: curves.over_space_and_time(model, name, movie.t, movie.places, getattr(movie, name)),
+            "time_envelope": lambda: envelope(model, "envelope over time", result.envelope, result.extremes),
+        }
+
+    def _filmed(self, frames: int) -> np.ndarray:
+        """Evenly spaced, fractional indices into the movie."""
+        result, movie = self.result, self.result.movie
+        count = len(movie.t)
+        if result.period and not result.vehicles and movie.t[-1] > 1.5 * _MOST_PERIODS * result.period:
+            count = min(count, max(frames, int(_MOST_PERIODS * result.period / movie.t[1])))
+        peak = int(np.hypot(movie.ux, movie.uy).max(axis=1).argmax()) if result.initial in ("static", "rest") else 0
+        first = int(np.clip(peak - count // 2, 0, len(movie.t) - count))
+        return np.linspace(first, first + count - 1, frames)
+
+    def animation(self) -> bytes:
+        from beamcli.output.plots import animation
+
+        result, movie, name, index = self.result, self.result.movie, f"u{self._axis}", self._filmed(animation.FRAMES)
+        which = int(np.argmax([np.abs(rows[name]).max() for rows in result.histories.values()]))
+        probe, rows = list(result.histories.items())[which]
+        trace = animation.Trace(probe, result.places.take(np.array([which])), name, result.t, rows[name])
+        times, ux, uy = (animation.between(rows, index) for rows in (movie.t, movie.ux, movie.uy))
+        return animation.of_motion(self.model, times, movie.places, ux, uy, trace, result.vehicles)
+
+    def key_results(self) -> dict[str, float]:
+        result = self.result
+        found = flat("", result.extremes) | flat_places(result.probes, self._reactions)
+        if result.amplification:
+            found["dynamic_amplification"] = result.amplification.value
+        return found | {"dt": result.dt, "energy_error": result.energy_error}
+
+    def headline(self) -> tuple[str, float] | None:
+        return largest_displacement([self.result.extremes])

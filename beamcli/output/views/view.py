@@ -1,0 +1,72 @@
+"""What a view must state. Its figures import the plots only when asked for, since those load Matplotlib."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
+
+from beamcli.analysis.result import Result
+from beamcli.output.labels import Labels
+from beamcli.output.summary import Heading, Summary
+from beamcli.output.tables import Section
+
+if TYPE_CHECKING:
+    from beamcli.output.plots.sheet import Sheet
+
+R = TypeVar("R", bound=Result)
+CsvFiles = dict[str, Iterator[bytes]]
+Figures = dict[str, Callable[[], "Sheet"]]
+"""By the stem of each one's file."""
+
+
+class View(ABC, Generic[R]):
+    words: ClassVar[str]  # what people call the analysis
+
+    def __init__(self, result: R) -> None:
+        self.result, self.model, self.labels = result, result.model, Labels.of(result.model)
+
+    @abstractmethod
+    def fields(self) -> Summary:
+        """The analysis's own part of the JSON summary."""
+
+    @abstractmethod
+    def csv_files(self) -> CsvFiles:
+        """The content of each CSV file, by its name."""
+
+    @abstractmethod
+    def sections(self) -> Iterator[Section]:
+        """Tables and sentences for people, the most important first."""
+
+    @abstractmethod
+    def figures(self) -> Figures:
+        """How to draw each picture."""
+
+    @abstractmethod
+    def key_results(self) -> dict[str, float]:
+        """The main numbers under flat names, for one row of a table of runs."""
+
+    def headline(self) -> tuple[str, float] | None:
+        """The quantity and value that stand for the result, which a convergence study follows."""
+        return None
+
+    def animation(self) -> bytes | None:
+        """A GIF."""
+        return None
+
+    @cached_property
+    def summary(self) -> Summary:
+        result, case = self.result, self.model.case
+        units = {"length": case.units.length, "force": case.units.force} if case.units else None
+        heading = Heading(case.name, case.file.title, result.analysis, units, result.elements, list(result.warnings))
+        return heading.fields() | self.fields()
+
+    def in_full(self) -> list[Section]:
+        """A title line, and the sections that are not empty."""
+        count = self.result.elements
+        title = f"{self.model.file.title or self.model.case.name}: {self.words}, {count:,} element{'s' * (count != 1)}"
+        return [title, *(section for section in self.sections() if isinstance(section, str) or section.rows)]
+
+    def in_one_line(self) -> str:
+        main = self.headline()
+        found = f", {self.labels.word(main[0])} {self.labels.value(*main, 5)}" if main else ""
+        return f"{self.model.case.name}: {self.result.analysis}{found}"
