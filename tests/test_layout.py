@@ -1,20 +1,74 @@
+"""The folders show the design: imports go one way between the packages, and inside each."""
+
 import ast
+from collections import Counter
 
 import pytest
 
 from tests.support import ROOT
 
-ORDER = ["case", "fem", "analysis", "output", "study", "cli"]
+LAYERS = {
+    "": ["errors registry", "case", "fem", "analysis", "output", "study", "cli", "__init__ __main__"],
+    "case": [
+        "limits memory",
+        "text",
+        "values",
+        "records",
+        "keys",
+        "profiles",
+        "properties",
+        "checks",
+        "doubts",
+        "reader",
+    ],
+    "fem": ["geometry", "elements", "solvers", "system", "mass critical stiff_parts", "recovery"],
+    "analysis": [
+        "notes result",
+        "loadcases refinement validity capacity eigen_errors mode_shapes",
+        "statics",
+        "stability dynamics",
+        "check",
+        "__init__",
+    ],
+    "output": ["labels folder csv_files summary", "tables", "plots", "views", "__init__"],
+    "study": ["interrupts", "task", "workers batch outcomes watch", "sweep converge"],
+    "cli": ["streams", "console", "running", "commands", "__init__"],
+}
+"""The parts of each package. A part imports only from itself and from those of earlier layers."""
+
+SOURCES = sorted((ROOT / "beamcli").rglob("*.py"))
 
 
-@pytest.mark.parametrize("package", ORDER)
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            yield from (".".join(filter(None, [getattr(node, "module", None), alias.name])) for alias in node.names)
+
+
+@pytest.mark.parametrize("package", LAYERS)
 def test_imports_go_one_way(package):
-    banned = {f"beamcli.{later}" for later in ORDER[ORDER.index(package) + 1 :]}
-    banned |= (
-        {"matplotlib", "typer", "rich", "yaml", "imageio", "pathlib", "os"} if package in ("fem", "analysis") else set()
-    )
+    layer = {part: i for i, parts in enumerate(LAYERS[package]) for part in parts.split()}
+    prefix = ".".join(filter(None, ["beamcli", package])) + "."
     for path in (ROOT / "beamcli" / package).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                names = [".".join(filter(None, [getattr(node, "module", None), alias.name])) for alias in node.names]
-                assert not [name for name in names if any(f"{name}.".startswith(f"{ban}.") for ban in banned)], path
+        own = path.relative_to(ROOT / "beamcli" / package).with_suffix("").parts[0]
+        used = {name.removeprefix(prefix).split(".")[0] for name in imports(path) if name.startswith(prefix)}
+        assert own in layer or own == "__init__", f"{path} has no layer"
+        assert all(layer[part] < layer[own] for part in used - {own, "__version__"}), path
+
+
+@pytest.mark.parametrize("package", ["fem", "analysis"])
+def test_the_core_neither_prints_nor_plots_nor_touches_files(package):
+    for path in (ROOT / "beamcli" / package).rglob("*.py"):
+        used = {name.split(".")[0] for name in imports(path)}
+        assert not used & {"matplotlib", "typer", "rich", "yaml", "imageio", "pathlib", "os"}, path
+        assert ".is_frame" not in path.read_text(encoding="utf-8"), path
+
+
+def test_the_plots_know_no_analysis():
+    for path in (ROOT / "beamcli/output/plots").glob("*.py"):
+        assert not [name for name in imports(path) if name.startswith("beamcli.analysis")], path
+
+
+def test_only_an_analysis_and_its_view_share_a_name():
+    names = Counter(path.stem for path in SOURCES if path.parent.name != "views" and path.stem != "__init__")
+    assert [name for name, count in names.items() if count > 1] == [] and "common" not in names

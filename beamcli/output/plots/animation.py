@@ -12,7 +12,7 @@ from beamcli.fem.geometry.places import Places
 from beamcli.fem.recovery.crossing import Vehicle
 from beamcli.fem.recovery.stations import Diagram
 from beamcli.output.labels import Labels, number
-from beamcli.output.plots import curves, frames, symbols
+from beamcli.output.plots import frames, graphs, symbols
 from beamcli.output.plots.sheet import BLUE, GREY, INK, ORANGE, RED, Panel, Sheet, shortened, title_of
 from beamcli.output.plots.sketch import beam_range, broken, fit_frame
 
@@ -64,7 +64,7 @@ class _Stage:
 
     def trace(self, t: np.ndarray, values: np.ndarray, label: str, time_label: str) -> None:
         self.bottom.graph((0, t[-1]), values, label, pad=0.12)
-        self.bottom.ax.plot(*curves.thinned(t, values), color=INK, linewidth=0.9)
+        self.bottom.ax.plot(*graphs.thinned(t, values), color=INK, linewidth=0.9)
         self.bottom.ax.set_xlabel(time_label, labelpad=1)
 
     def film(

@@ -53,11 +53,11 @@ class HarmonicView(View[HarmonicResult]):
         yield f"Resonances in the range: {words.listing(resonances) or 'none'}."
 
     def figures(self) -> Figures:
-        from beamcli.output.plots import curves
+        from beamcli.output.plots import graphs
 
         result, name = self.result, self.headline()[0]
         shown = {probe: rows[name] for probe, rows in list(result.probes.items())[:_MOST_SHOWN]}
-        return {"response": lambda: curves.over_frequency(self.model, name, result.frequency, shown, result.resonances)}
+        return {"response": lambda: graphs.over_frequency(self.model, name, result.frequency, shown, result.resonances)}
 
     def key_results(self) -> dict[str, float]:
         return {

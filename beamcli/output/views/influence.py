@@ -59,11 +59,11 @@ class InfluenceView(View[InfluenceResult]):
         return {name: rows for name, rows in found.items() if rows}
 
     def figures(self) -> Figures:
-        from beamcli.output.plots import curves
+        from beamcli.output.plots import graphs
 
         order, distance = self._in_order()
         path = [self.model.member_names[i] for i in self.result.path] if self.model.is_frame else []
-        return {"influence": lambda: curves.along_a_path(self.model, path, distance, self._lines_to_draw(order))}
+        return {"influence": lambda: graphs.along_a_path(self.model, path, distance, self._lines_to_draw(order))}
 
     def key_results(self) -> dict[str, float]:
         return flat_places(self.result.probes, self.result.reactions)

@@ -103,13 +103,13 @@ class NewmarkView(View[NewmarkResult]):
         }
 
     def figures(self) -> Figures:
-        from beamcli.output.plots import curves, diagrams, frames
+        from beamcli.output.plots import diagrams, frames, graphs
 
         result, model, movie, name = self.result, self.model, self.result.movie, f"u{self._axis}"
         envelope = frames.envelope if model.is_frame else diagrams.envelope
         return {
-            "history": lambda: curves.over_time(model, "time history", result.t, self._panels()),
-            "space_time": lambda: curves.over_space_and_time(model, name, movie.t, movie.places, getattr(movie, name)),
+            "history": lambda: graphs.over_time(model, "time history", result.t, self._panels()),
+            "space_time": lambda: graphs.over_space_and_time(model, name, movie.t, movie.places, getattr(movie, name)),
             "time_envelope": lambda: envelope(model, "envelope over time", result.envelope, result.extremes),
         }
 
