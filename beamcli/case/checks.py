@@ -70,6 +70,7 @@ def _frame(frame: Frame) -> Iterator[Remark]:
 
 
 def _restraints(case: CaseFile, layout: _Layout) -> Iterator[Remark]:
+    """Two supports that hold the same thing, two hinges at one place, and either inside a bar."""
     holders: dict[Spot, list[tuple[int, str, float]]] = defaultdict(list)
     for i, support in enumerate(case.supports):
         others = holders[layout.spot(support)]
@@ -112,6 +113,7 @@ def _path(case: CaseFile, where: KeyPath, path: Sequence[str]) -> Iterator[Remar
 
 
 def _stretch_load(load: loads.StretchLoad, where: KeyPath, layout: _Layout) -> Iterator[Remark]:
+    """A formula without a finite value, and a temperature on a member that lacks what it needs."""
     L = layout.length(load.member)
     end = L if load.end is None else load.end
     for key in load.sizes:
@@ -132,6 +134,7 @@ def _stretch_load(load: loads.StretchLoad, where: KeyPath, layout: _Layout) -> I
 
 
 def _loads(case: CaseFile, layout: _Layout, has_units: bool) -> Iterator[Remark]:
+    """What each kind of load needs of the structure."""
     for i, load in enumerate(case.loads):
         where = ("loads", i)
         if isinstance(load, loads.StretchLoad):
@@ -181,6 +184,8 @@ def _combinations(case: CaseFile) -> Iterator[Remark]:
 
 
 def _finite_differences(case: CaseFile, layout: _Layout) -> Iterator[Remark]:
+    """What a grid of finite differences cannot model."""
+
     def refusal(what: str) -> str:
         return f"`element: finite-difference` cannot model {what}; use the cubic element"
 

@@ -21,6 +21,7 @@ _REAL_MATERIALS = {
 
 
 def _stretch(stretch: Stretch, system: units.UnitSystem | None) -> Iterator[Remark]:
+    """Properties that fit no material, which usually means a slip in their units."""
     values = stretch.values
     if "density" in values and "mass_per_length" not in values:
         yield stretch.path, "'density' gives no mass without 'A' or a section shape, so this member is massless"
@@ -39,6 +40,7 @@ def _stretch(stretch: Stretch, system: units.UnitSystem | None) -> Iterator[Rema
 
 
 def _loads(case: CaseFile, system: units.UnitSystem | None) -> Iterator[Remark]:
+    """Loads that probably act otherwise than was meant."""
     for i, load in enumerate(case.loads):
         if case.combinations and load.case is None and load.time is None:
             yield ("loads", i), "has no 'case', so it enters every combination with factor 1"
@@ -71,6 +73,7 @@ def _without_effect(case: CaseFile) -> Iterator[Remark]:
 
 
 def doubts(case: CaseFile, stretches: Sequence[Stretch], system: units.UnitSystem | None) -> Iterator[Remark]:
+    """All of them, each with the path of its key."""
     for stretch in {id(stretch.values): stretch for stretch in reversed(stretches)}.values():
         yield from _stretch(stretch, system)
     yield from _loads(case, system)

@@ -43,6 +43,7 @@ class _Resolver:
     mistakes: list[Remark] = field(default_factory=list)
 
     def given(self, entry: Entry, path: KeyPath, span: tuple[float, float, float]) -> Level:
+        """The values that an entry gives itself, as profiles over `span`: (start, end, length of the member)."""
         level = {}
         for key in entry.model_fields_set - _NOT_VALUES:
             value = getattr(entry, key)
@@ -61,6 +62,7 @@ class _Resolver:
         return level
 
     def section(self, entry: Properties, path: KeyPath, span: tuple[float, float, float]) -> Level:
+        """The values of an entry's section, worked out from its shape if it has one."""
         section, path = entry.section, (*path, "section")
         if isinstance(section, str):
             path = ("sections", section)
@@ -133,6 +135,7 @@ class _Resolver:
         return values
 
     def finish(self, values: Level, path: KeyPath, bar: bool) -> Level:
+        """Derive G, and report what the theory needs and the values lack."""
         if "nu" in values and "E" in values:
             values = values | {"G": lift(_shear_modulus, values["E"], values["nu"])}
         needs = []
@@ -151,6 +154,7 @@ class _Resolver:
         return values
 
     def beam(self) -> list[Stretch]:
+        """Cut the beam at every end of a segment, and lay the segments that cover each stretch over its own values."""
         beam = self.case.beam
         assert beam is not None
         L = beam.length

@@ -167,6 +167,7 @@ def _validate(source: Source, scope: Scope, mistakes: list[tuple[int, str]]) -> 
 
 
 def _from_tree(source: Source, read_record: RecordReader, mistakes: list[tuple[int, str]]) -> Case:
+    """Validate the keys, resolve the properties, compare the entries, and gather the warnings."""
     if _part(source.tree, "beam") and _part(source.tree, "frame"):
         raise source.error(("frame",), "a case has either a `beam` or a `frame`, not both")
     scope = _scope(source.tree, read_record)

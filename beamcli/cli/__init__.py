@@ -9,6 +9,7 @@ from beamcli.study import interrupts
 
 
 def main() -> None:
+    """Prepare the process, run the command, and turn a failing stream into an exit status."""
     # The matrices are banded or tiny, so BLAS threads only cost start-up time and would fight the --jobs processes.
     several = any(argument.startswith(("--jobs", "-j")) for argument in sys.argv)
     for library in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):

@@ -161,6 +161,7 @@ def read_model(task: Task, outcome: Outcome) -> Model:
 
 
 def _compute(task: Task, model: Model, outcome: Outcome, progress: Progress) -> None:
+    """Run the analysis, and put what its view says into the outcome."""
     outcome.analysis = task.analysis or model.file.analysis.type
     result = analysis.run_model(
         model.with_mesh(elements=task.elements) if task.elements else model, task.analysis, progress

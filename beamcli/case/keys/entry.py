@@ -47,6 +47,7 @@ class Entry(BaseModel):
 
     @classmethod
     def _settle(cls, entry: tree.Map, key: str, scope: Scope) -> None:
+        """Respell a key that is not valid as typed, or report it and take it out."""
         valid = cls.valid_keys()
         known = words.recognise(key, valid, words.KEY_SYNONYMS)
         if known is not None and known in entry:
@@ -65,6 +66,7 @@ class Entry(BaseModel):
     @model_validator(mode="wrap")
     @classmethod
     def _read(cls, entry: Any, handler: Callable[[Any], Self], info: ValidationInfo) -> Self:
+        """Settle the keys, read the values with `L` as this entry means it, and check them together."""
         scope = info.context
         if not isinstance(scope, Scope):
             raise TypeError("cases are made by beamcli.load_case or beamcli.parse_case")

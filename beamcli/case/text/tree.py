@@ -93,6 +93,7 @@ class _Builder:
         self.mistakes: list[tuple[int, str]] = []
 
     def node(self, event: Any, depth: int) -> Any:
+        """The value that starts with this event."""
         kind = type(event)
         value: Any
         if kind is yaml.AliasEvent:
@@ -119,6 +120,7 @@ class _Builder:
         return copy(self.anchors[event.anchor], depth)
 
     def mapping(self, depth: int) -> Map:
+        """A map, with values that a comma cut in two joined again, and with its merges."""
         made, merged = Map(), []
         last_key, last_event = "", None
         while type(key_event := self.next()) is not yaml.MappingEndEvent:
@@ -147,6 +149,7 @@ class _Builder:
         return made
 
     def sequence(self, start: Any, depth: int) -> Seq:
+        """A list, with formulas that a comma cut in two joined again."""
         made, last, tight, spaced = Seq(), None, None, False
         while type(event := self.next()) is not yaml.SequenceEndEvent:
             value = self.node(event, depth)
@@ -172,6 +175,7 @@ class _Builder:
 
 
 def _syntax_error(error: yaml.YAMLError, text: str) -> TextError:
+    """The parser's complaint in a user's words, at the line where the mistake most likely is."""
     lines = text.split("\n")
     if not isinstance(error, yaml.MarkedYAMLError) or error.problem_mark is None:
         line = next((n for n, row in enumerate(lines, 1) if not row.replace("\t", " ").isprintable()), 1)

@@ -165,6 +165,7 @@ class Parser:
         return left if floor >= 3 or left.has_unit or left.dimension != NONE else self.with_unit(left, False)
 
     def operand(self, depth: int, floor: int) -> Term:
+        """A number with its unit, a name, a call, a signed operand, or a bracket."""
         if number := self.take(_NUMBER):
             term = Term(float(number), NONE, has_factor=True)
             # In `1/2 in` and `2.1*10^5 MPa` the unit belongs to the whole number, so it waits for the caller.

@@ -25,6 +25,7 @@ class AlreadyReported(ValueError):
 
 
 def _check_spelling(text: str) -> None:
+    """Refuse what looks like a number but is none, or could be two."""
     if re.fullmatch(r"[-+]?\.?(nan|inf|infinity)", text, re.IGNORECASE):
         raise ValueError(f"'{text}' is not a finite number")
     if re.match(r"[-+]?\d+:\d", text):
@@ -159,6 +160,7 @@ class Scope:
         return term
 
     def _name(self, name: str, variables: tuple[str, ...], as_mass: bool) -> Term:
+        """The value of a name: a parameter first, then a variable, `L`, or a constant."""
         if name in self.parameters:
             return self._parameter_in_use(name, variables, as_mass)
         if name == "L" and self.length is not None:
