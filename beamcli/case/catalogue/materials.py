@@ -1,0 +1,95 @@
+"""Common materials, with the nominal values of EN 1992, 1993, 1999, EN 338, EN 14080 and AISC 360, in SI."""
+
+import re
+
+from beamcli.case.values import units
+from beamcli.case.values.unit_list import FOOT, INCH, KIP, POUND
+
+KINDS = {
+    "E": units.STRESS,
+    "G": units.STRESS,
+    "nu": units.PURE,
+    "density": units.DENSITY,
+    "alpha": units.EXPANSION,
+    "yield_stress": units.STRESS,
+}
+ALSO_CONCRETE = ("C20", "C30", "C35", "C40")
+"""Classes of timber by whose names people often mean concrete."""
+
+_MPA, _KSI = 1e6, KIP / INCH**2
+_STEEL = {"E": 210e9, "nu": 0.3, "density": 7850.0, "alpha": 12e-6}
+_US_STEEL = {"E": 29_000 * _KSI, "G": 11_200 * _KSI, "density": 490 * POUND / FOOT**3, "alpha": 11.7e-6}
+_ALUMINIUM = {"E": 70e9, "nu": 0.3, "density": 2700.0, "alpha": 23e-6}
+
+_US_GRADES = {"A36": 36, "A992": 50, "A572-50": 50, "A500-B": 46, "A500-C": 50, "A53-B": 35}
+_ALLOYS = {"6060-T6": 140, "6061-T6": 240, "6063-T6": 160, "6082-T6": 250, "5083-H111": 110}
+_CONCRETES = {12: 15, 16: 20, 20: 25, 25: 30, 28: 35, 30: 37, 32: 40, 35: 45, 40: 50, 45: 55, 50: 60, 55: 67, 60: 75}
+_SAWN = {  # the mean modulus in GPa, and the mean density
+    "C14": (7.0, 350),
+    "C16": (8.0, 370),
+    "C18": (9.0, 380),
+    "C20": (9.5, 400),
+    "C22": (10.0, 410),
+    "C24": (11.0, 420),
+    "C27": (11.5, 430),
+    "C30": (12.0, 460),
+    "C35": (13.0, 470),
+    "C40": (14.0, 480),
+}
+_GLULAM = {
+    "GL24h": (11.5, 420),
+    "GL28h": (12.6, 460),
+    "GL30h": (13.6, 480),
+    "GL32h": (14.2, 490),
+    "GL24c": (11.0, 400),
+    "GL28c": (12.5, 420),
+    "GL30c": (13.0, 430),
+    "GL32c": (13.5, 440),
+}
+
+
+def _concrete(strength: int) -> dict[str, float]:
+    """Uncracked and reinforced, with the secant modulus 22·((fck + 8)/10)^0.3 GPa, which the code's table rounds."""
+    return {"E": round(22 * ((strength + 8) / 10) ** 0.3) * 1e9, "nu": 0.2, "density": 2500.0, "alpha": 10e-6}
+
+
+MATERIALS: dict[str, dict[str, float]] = {
+    "steel": _STEEL,
+    **{f"S{grade}": _STEEL | {"yield_stress": grade * _MPA} for grade in (235, 275, 355, 420, 450, 460)},
+    "US steel": _US_STEEL,
+    **{name: _US_STEEL | {"yield_stress": ksi * _KSI} for name, ksi in _US_GRADES.items()},
+    **{f"C{cylinder}/{cube}": _concrete(cylinder) for cylinder, cube in _CONCRETES.items()},
+    **{name: {"E": E * 1e9, "G": E * 1e9 / 16, "density": rho, "alpha": 5e-6} for name, (E, rho) in _SAWN.items()},
+    **{name: {"E": E * 1e9, "G": 650e6, "density": rho, "alpha": 5e-6} for name, (E, rho) in _GLULAM.items()},
+    "aluminium": _ALUMINIUM,
+    **{name: _ALUMINIUM | {"yield_stress": proof * _MPA} for name, proof in _ALLOYS.items()},
+}
+MATERIALS["S450"] |= {"yield_stress": 440 * _MPA}
+
+_KIND_WORDS = r"^(STEEL|ASTM|CONCRETE|TIMBER|GLULAM|ALUMINI?UM|ENAW|AL|AA)(?=[A-Z]{0,2}\d)|GRADE|GR(?=\d|[BC]$)"
+_QUALITY = r"(?<=^S\d{3})(JR|J0|J2|K2|NL?|ML?)?H?$"
+
+
+def _spelling(name: str) -> str:
+    squeezed = re.sub(r"[\s_./-]", "", name.upper()).replace("ALUMINUM", "ALUMINIUM")
+    return re.sub(_QUALITY, "", re.sub(_KIND_WORDS, "", squeezed))
+
+
+_BY_SPELLING = {_spelling(name): name for name in MATERIALS}
+
+
+def find(name: str) -> str | None:
+    """The listed name for `s355 J2`, `ASTM A992` or `concrete C25/30`."""
+    found = _BY_SPELLING.get(_spelling(name))
+    return None if found in _SAWN and "concrete" in name.lower() else found
+
+
+def advice(name: str) -> list[str]:
+    """The listed names that a wrong one may have meant."""
+    from difflib import get_close_matches
+
+    examples = {"CONCRETE": ["C25/30", "C30/37"], "TIMBER": ["C24", "GL24h"], "WOOD": ["C24", "GL24h"]}
+    spelt = _spelling(name)
+    longer = [own for key, own in _BY_SPELLING.items() if key.startswith(spelt) and key != spelt]
+    close = [_BY_SPELLING[key] for key in get_close_matches(spelt[:40], _BY_SPELLING, 3, 0.6)]
+    return examples.get(spelt) or longer[:3] or close

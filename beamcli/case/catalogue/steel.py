@@ -1,0 +1,142 @@
+"""The steel sections of sections.csv, found by any usual spelling of their names."""
+
+import re
+from fnmatch import fnmatchcase
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
+
+from beamcli.case.catalogue import outlines
+from beamcli.case.text import words
+from beamcli.case.values.unit_list import FOOT, INCH, POUND
+
+AMERICAN = ("W", "S", "C", "HSS", "HSS round", "Pipe")
+STEEL_DENSITY = 7850.0
+POWERS = {"A": 2, "I": 4, "I_minor": 4, "J": 4, "Iw": 6, "plastic_modulus": 3, "shear_area": 2, "top": 1, "bottom": 1}
+"""The power of length in each value of a section."""
+
+_TABULATED = {"A": 2, "I": 4, "I_minor": 4, "Z": 3, "Z_minor": 3, "J": 4, "Iw": 6, "centroid": 1}
+_OTHER_LETTERS = {"UNP": "UPN", "U": "UPN", "UKB": "UB", "UKC": "UC", "IPB": "HEB", "HSSROUND": "HSS"}
+_NUMBER = re.compile(r"(?:(\d{1,3})[-_ ])?(\d{1,2})/([1-9]\d?)|(\d{1,9}(?:[.,_]\d{0,9})?|\.\d{1,9})")
+
+
+class Listed(NamedTuple):
+    """One row of the table, in millimetres or inches."""
+
+    name: str
+    family: str
+    shape: str
+    cells: tuple[str, ...]
+
+    @property
+    def unit(self) -> float:
+        return INCH if self.family in AMERICAN else 1e-3
+
+    @property
+    def steel(self) -> str:
+        """The material that it has unless the case gives another."""
+        return "US steel" if self.family in AMERICAN else "steel"
+
+    @property
+    def size(self) -> outlines.Dimensions:
+        return outlines.Dimensions(*(float(cell or 0) for cell in self.cells[:6]))
+
+    @property
+    def mass_per_length(self) -> float:
+        """In kg/m: as tabulated, or from the area."""
+        return float(self.cells[6]) * POUND / FOOT if self.cells[6] else STEEL_DENSITY * values(self)["A"]
+
+
+def spelling(name: str) -> tuple[str, tuple[float, ...]]:
+    """The letters and the numbers of a name, in which `HE 200 B`, `heb-200` and `HEB200` agree."""
+    text = re.sub(r"(?<=[\d.])\s*[x×*]\s*(?=[\d.])", ";", name.strip()[:60], flags=re.IGNORECASE).upper()
+    numbers = tuple(
+        float(decimal.replace(",", ".").replace("_", ".")) if decimal else int(whole or 0) + int(above) / int(below)
+        for whole, above, below, decimal in _NUMBER.findall(text)
+    )
+    letters = "".join(re.findall(r"[^\W\d_]", text))
+    letters = _OTHER_LETTERS.get(letters, letters)
+    if letters == "SHS" and len(numbers) == 2:
+        numbers = (numbers[0], *numbers)
+    return letters, numbers
+
+
+@cache
+def table() -> tuple[Listed, ...]:
+    lines = (files("beamcli.case.catalogue") / "sections.csv").read_text(encoding="utf-8").splitlines()[1:]
+    return tuple(Listed(*cells[:3], tuple(cells[3:])) for cells in (line.split(",") for line in lines))  # type: ignore[call-arg]
+
+
+def families() -> list[str]:
+    return list(dict.fromkeys(section.family for section in table()))
+
+
+@cache
+def _by_spelling(first_letter: str) -> dict[tuple[str, tuple[float, ...]], Listed]:
+    return {spelling(section.name): section for section in table() if section.name[0] == first_letter}
+
+
+def find(name: str) -> Listed | None:
+    key = spelling(name)
+    return _by_spelling(key[0][:1]).get(key)
+
+
+def nearest(name: str, count: int = 3) -> list[str]:
+    """The names closest in size among those with the same letters, or with the most similar ones."""
+    letters, numbers = spelling(name)
+    spelt = {section.name: spelling(section.name) for section in table()}
+    letters = words.nearest(letters, {own for own, _ in spelt.values()}) or ""
+
+    def distance(candidate: str) -> float:
+        """The first number, which is the depth, counts most."""
+        pairs = enumerate(zip(numbers, spelt[candidate][1]))
+        return sum(abs(a - b) / (a + b) / 4**i for i, (a, b) in pairs)
+
+    return sorted((candidate for candidate in spelt if spelt[candidate][0] == letters), key=distance)[:count]
+
+
+def squeezed(name: str) -> str:
+    return name.replace(" ", "").replace("×", "x").upper()
+
+
+def matching(pattern: str) -> list[Listed]:
+    """A family, one section, the names that fit a wildcard, or those that begin alike: `IPE`, `W12x*`, `UB 305`."""
+    letters, numbers = spelling(pattern)
+    if any(mark in pattern for mark in "*?[") and not find(pattern):
+        return [section for section in table() if fnmatchcase(squeezed(section.name), squeezed(pattern))]
+    if not numbers:
+        wanted = squeezed(pattern) if squeezed(pattern) == "HSSROUND" else letters
+        return [section for section in table() if squeezed(section.family) == wanted]
+    alike = _by_spelling(letters[:1]).items()
+    return [section for (own, sizes), section in alike if own == letters and sizes[: len(numbers)] == numbers]
+
+
+def _shear_area(section: Listed, A: float, minor: bool) -> float:
+    """As for the shapes that a case gives by their dimensions: the plates that lie along the force."""
+    size = section.size
+    if section.shape == "pipe":
+        return A / 2
+    if section.shape == "box":
+        return 2 * size.web * (size.width if minor else size.height)
+    return 5 / 6 * 2 * size.flange * size.width if minor else size.web * size.height
+
+
+@cache
+def values(section: Listed, minor: bool = False) -> dict[str, float]:
+    """In SI, for bending about the major or the `minor` axis. A channel then has its back at the bottom."""
+    own = {name: float(cell) for name, cell in zip(_TABULATED, section.cells[7:]) if cell}
+    own = own or outlines.properties(section.shape, section.size)
+    depth = section.size.width if minor else section.size.height
+    bottom = minor and own.get("centroid") or depth / 2
+    found = {
+        "A": own["A"],
+        "I": own["I_minor" if minor else "I"],
+        "I_minor": own["I" if minor else "I_minor"],
+        "plastic_modulus": own["Z_minor" if minor else "Z"],
+        "shear_area": _shear_area(section, own["A"], minor),
+        "top": depth - bottom,
+        "bottom": bottom,
+    }
+    if "J" in own:
+        found |= {"J": own["J"], "Iw": own.get("Iw", 0.0)}
+    return {name: value * section.unit ** POWERS[name] for name, value in found.items()}
