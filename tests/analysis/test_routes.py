@@ -137,7 +137,7 @@ def test_slow_motion_against_statics(seed):
         assert alike([end.reactions[f"reactions.{i}.fy"][-1] for i in range(2)], static.reactions[:2, 1], 1e-4)
 
 
-@pytest.mark.parametrize("seed", range(SIZE))
+@pytest.mark.parametrize("seed", sorted({*range(SIZE), 41}))  # that one has a support that starts smoothly
 def test_the_chosen_step_and_modes_against_far_finer_ones(seed):
     case = random_beam(seed, dynamic=True) | {"damping": {"ratio": 0.05}}
     first = run(case, "modal").omega[0]
@@ -148,7 +148,8 @@ def test_the_chosen_step_and_modes_against_far_finer_ones(seed):
     finer = {"analysis.method": "direct", "analysis.dt": chosen.dt / 6, "mesh.elements": 2 * chosen.elements}
     fine, scale = run(pulse, "newmark", settings | finer), scales(chosen)
     tolerance = 1.5 * max(0.01, *chosen.error_estimate.values())
+    at_rest = first**2 * scale("uy", 0) * 1e-6  # a probe on a support has only rounding
     assert max(chosen.error_estimate.values()) <= 0.01 or any("not settled" in text for text in chosen.warnings)
     for name, row in columns(fine).items():
         found = columns(chosen)[name]
-        assert alike([found.min(), found.max()], [row.min(), row.max()], tolerance, scale(name, row)), name
+        assert alike([found.min(), found.max()], [row.min(), row.max()], tolerance, max(scale(name, row), at_rest)), name

@@ -119,10 +119,17 @@ class Direct:
         too_fast = is_spread and system.highest_frequency * dt > _FOLLOWED
         return too_fast or max(self.highest_frequency, b * self.highest_frequency**2) * dt > _FOLLOWED
 
+    def _starts_moving(self, dt: float, steps: int) -> bool:
+        """However smoothly a support starts, differences give it some velocity, which is a jump for the stiffest modes."""
+        excitation = self.start.excitation
+        return excitation.has_offsets and bool((excitation.offsets @ excitation.factors(0, 1, dt, steps)[1]).any())
+
     def _parts_of_steps(self, dt: float, steps: int) -> np.ndarray:
         """For each step, 0 if Newmark's method takes it, else the number of parts in which `Quieting` does."""
         parts = np.zeros(steps + 1, np.int8)
         jumps = find_jumps(self.start, dt, steps) if self.equations.is_damped else np.zeros(0, int)
+        if self.equations.is_damped and self.system.model.has["mass"] and self._starts_moving(dt, steps):
+            jumps = np.append(0, jumps)
         if len(jumps) and self._can_ring(dt):
             for length, count in ((_QUIETING_STEPS, 1), (_SPLIT_STEPS, _SPLIT_PARTS)):
                 parts[np.minimum(jumps[:, None] + np.arange(1, length + 1), steps)] = count
