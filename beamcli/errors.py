@@ -1,5 +1,12 @@
 """The errors that users are meant to see, each with its exit status."""
 
+CRITERION_NOT_MET = 4
+"""The status of a case that is solved, but misses one of its criteria. Any error outranks it."""
+
+
+def worse(a: int, b: int) -> int:
+    return max(a, b, key=lambda status: 0.5 if status == CRITERION_NOT_MET else status)
+
 
 class BeamError(Exception):
     """A failure outside the case and the model, such as a full disk."""
@@ -21,3 +28,7 @@ class NoAnswerError(BeamError):
 
 class MechanismError(NoAnswerError):
     """Part of the structure can move without deforming."""
+
+
+class NothingFails(NoAnswerError):
+    """No factor on these loads makes the structure buckle or collapse."""

@@ -14,7 +14,7 @@ from beamcli.case.keys.structure import Frame
 from beamcli.case.properties import Stretch
 from beamcli.case.records.files import Table
 from beamcli.case.text import words
-from beamcli.case.text.source import KeyPath, Remark
+from beamcli.case.text.source import KeyPath, Remark, Source
 from beamcli.case.values.formula import Formula
 
 Spot = tuple[str, float]
@@ -69,7 +69,7 @@ def _frame(frame: Frame) -> Iterator[Remark]:
             yield ("frame", "nodes", name), message
 
 
-def _restraints(case: CaseFile, layout: _Layout) -> Iterator[Remark]:
+def _restraints(case: CaseFile, layout: _Layout, source: Source) -> Iterator[Remark]:
     """Two supports that hold the same thing, two hinges at one place, and either inside a bar."""
     holders: dict[Spot, list[tuple[int, str, float]]] = defaultdict(list)
     for i, support in enumerate(case.supports):
@@ -78,7 +78,10 @@ def _restraints(case: CaseFile, layout: _Layout) -> Iterator[Remark]:
             normal = math.nan if direction == "rz" else (direction == "uy") * math.pi / 2 + support.angle
             moves = [(j, angle) for j, held, angle in others if (held == "rz") == (direction == "rz")]
             if moves and (direction == "rz" or len(moves) > 1 or abs(math.sin(moves[0][1] - normal)) < 1e-9):
-                yield ("supports", i), f"conflicts with supports.{moves[0][0]}, which holds {direction} at this place"
+                yield (
+                    ("supports", i),
+                    f"conflicts with {source.key(('supports', moves[0][0]))}, which holds {direction} at this place",
+                )
                 break
             others.append((i, direction, normal))
     hinged: dict[Spot, int] = {}
@@ -86,11 +89,31 @@ def _restraints(case: CaseFile, layout: _Layout) -> Iterator[Remark]:
         if (first := hinged.setdefault(layout.spot(hinge), i)) != i and hinge.node == case.hinges[first].node:
             same = hinge.node is not None or hinge.member == case.hinges[first].member
             if same:
-                yield ("hinges", i), f"hinges.{first} is already at this place"
+                yield ("hinges", i), f"{source.key(('hinges', first))} is already at this place"
     for group, entries in (("supports", case.supports), ("hinges", case.hinges)):
         for i, entry in enumerate(entries):
             if layout.inside_bar(entry):
                 yield (group, i), "this is inside a bar, which cannot bend; make the member a beam, or add a node"
+
+
+def _at_sliding_hinges(case: CaseFile, layout: _Layout) -> Iterator[Remark]:
+    """A force, a mass or a support inside a member belongs to neither side of one."""
+    sliding = {layout.spot(hinge) for hinge in case.hinges if hinge.type == "sliding"}
+    for group in ("supports", "masses", "loads") if sliding else ():
+        for i, entry in enumerate(getattr(case, group)):
+            if not isinstance(entry, Place) or isinstance(entry, loads.MomentLoad) or entry.node is not None:
+                continue
+            holds_the_end = group == "supports" and entry.at in (0, layout.length(entry.member))
+            if layout.spot(entry) in sliding and not holds_the_end:
+                yield (group, i), "is exactly at a sliding hinge, and so on neither side; move it a little to one"
+
+
+def _travel(load: loads.MovingLoad, where: KeyPath, layout: _Layout) -> Iterator[Remark]:
+    behind = max((axle.offset for axle in load.axles), default=0.0)
+    low, high = -behind * load.reversible, sum(map(layout.length, load.path or [None])) + behind
+    for key, value in (("from", load.start), ("to", load.end)):
+        if value is not None and not low - SAME_PLACE * high <= value <= high * (1 + SAME_PLACE):
+            yield (*where, key), f"the first axle can stand from {low + 0.0:g} to {high:g}, but not at {value:g}"
 
 
 def path_nodes(frame: Frame, path: Sequence[str]) -> list[str] | None:
@@ -120,8 +143,10 @@ def _stretch_load(load: loads.StretchLoad, where: KeyPath, layout: _Layout) -> I
         value = getattr(load, key)
         if isinstance(value, Formula) and (why := profiles.fault(profiles.bind(value, 0, L, L), load.start, end)):
             yield (*where, key), f"'{value.text}' cannot serve: {why}"
+    bar = layout.frame is not None and layout.frame.members[str(load.member)].type == "bar"
+    if bar and isinstance(load, loads.DistributedLoad) and load.mz:
+        yield (*where, "mz"), "a bar carries axial force only, so it cannot take a couple"
     if isinstance(load, loads.TemperatureLoad):
-        bar = layout.frame is not None and layout.frame.members[str(load.member)].type == "bar"
         for stretch in layout.stretches[load.member]:
             if stretch.start < end - SAME_PLACE * L and stretch.end > load.start + SAME_PLACE * L:
                 if "alpha" not in stretch.values:
@@ -141,6 +166,7 @@ def _loads(case: CaseFile, layout: _Layout, has_units: bool) -> Iterator[Remark]
             yield from _stretch_load(load, where, layout)
         elif isinstance(load, loads.MovingLoad):
             yield from _path(case, (*where, "path"), load.path)
+            yield from _travel(load, where, layout)
         elif isinstance(load, loads.SelfWeight):
             if load.g is None and not has_units:
                 yield where, "this case has no units, so self_weight needs 'g', as in g: 9.81"
@@ -174,13 +200,22 @@ def _combinations(case: CaseFile) -> Iterator[Remark]:
     names = dict.fromkeys(case_names(case))
     for combination, factors in case.combinations.items():
         if not factors:
-            yield ("combinations", combination), "is empty; write factors as in {dead: 1.35, live: 1.5}"
+            yield ("combinations", combination), "is empty; write it as in `1.35*dead + 1.5*live`"
         for name in factors:
             if name not in names:
                 yield ("combinations", combination, name), f"no load has `case: {name}`; {words.advice(name, names)}"
     chosen = case.analysis.combination
-    if chosen is not None and chosen not in case.combinations:
-        yield ("analysis", "combination"), f"'{chosen}' is not defined; {words.advice(chosen, case.combinations)}"
+    if chosen is not None and chosen not in case.combinations and chosen not in names:
+        yield (
+            ("analysis", "combination"),
+            f"'{chosen}' is not defined; {words.advice(chosen, [*case.combinations, *names])}",
+        )
+    for name in case.mass_from if isinstance(case.mass_from, dict) else ():
+        if name not in names:
+            yield ("mass_from", name), f"no load has `case: {name}`; {words.advice(name, names)}"
+    patterned = {load.member for load in case.loads if isinstance(load, loads.DistributedLoad) and load.pattern}
+    if len(patterned) > limits.PATTERNED_MEMBERS:
+        yield ("loads",), f"{len(patterned):,} members have a 'pattern', past the limit of {limits.PATTERNED_MEMBERS}"
 
 
 def _finite_differences(case: CaseFile, layout: _Layout) -> Iterator[Remark]:
@@ -205,14 +240,15 @@ def _finite_differences(case: CaseFile, layout: _Layout) -> Iterator[Remark]:
             yield ("supports", i, "angle"), refusal("an inclined roller")
 
 
-def mistakes(case: CaseFile, stretches: Sequence[Stretch], has_units: bool) -> Iterator[Remark]:
+def mistakes(case: CaseFile, stretches: Sequence[Stretch], source: Source, has_units: bool) -> Iterator[Remark]:
     layout = _Layout(case, stretches)
     if case.frame:
         yield from _frame(case.frame)
         total = (case.mesh.elements or 1) * len(case.frame.members)
         if total > limits.ELEMENTS:
             yield ("mesh", "elements"), f"makes {total:,} elements in all, past the limit of {limits.ELEMENTS:,}"
-    yield from _restraints(case, layout)
+    yield from _restraints(case, layout, source)
+    yield from _at_sliding_hinges(case, layout)
     yield from _loads(case, layout, has_units)
     yield from _records(case)
     yield from _combinations(case)

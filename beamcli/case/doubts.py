@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from beamcli.case import profiles
+from beamcli.case import load_mass, profiles
 from beamcli.case.checks import case_names
 from beamcli.case.keys import loads
 from beamcli.case.keys.schema import CaseFile
@@ -43,7 +43,10 @@ def _loads(case: CaseFile, system: units.UnitSystem | None) -> Iterator[Remark]:
     """Loads that probably act otherwise than was meant."""
     for i, load in enumerate(case.loads):
         if case.combinations and load.case is None and load.time is None:
-            yield ("loads", i), "has no 'case', so it enters every combination with factor 1"
+            advice = "; name its case, as in `self_weight: D`" if isinstance(load, loads.SelfWeight) else ""
+            yield ("loads", i), f"has no 'case', so it enters every combination with factor 1{advice}"
+        if isinstance(load, loads.MovingLoad) and min([axle.fy for axle in load.axles] or [load.fy]) > 0:
+            yield ("loads", i), "pulls upwards; y is up, so the weight of a wheel is negative"
         if isinstance(load, loads.GroundLoad) and isinstance(load.time, Table) and load.time.in_g and system:
             if 1.0 in (abs(load.ax), abs(load.ay)):
                 yield ("loads", i), "the record is in g but is multiplied by 1; write the size as '1 g'"
@@ -53,9 +56,30 @@ def _loads(case: CaseFile, system: units.UnitSystem | None) -> Iterator[Remark]:
         elif isinstance(load, loads.TemperatureLoad) and not load.model_fields_set >= {"top", "bottom"}:
             yield ("loads", i), "gives only one of 'top' and 'bottom'; the other fibre keeps its temperature"
     combined = {name for factors in case.combinations.values() for name in factors}
+    combined |= {name for criterion in case.criteria for name in criterion.combination}
+    combined |= set(case.mass_from) if isinstance(case.mass_from, dict) else set()
     for name in case_names(case):
         if case.combinations and name not in combined:
             yield ("combinations",), f"no combination holds the load case '{name}'"
+
+
+def _mass_from(case: CaseFile) -> Iterator[Remark]:
+    shares = list(load_mass.shares(case))
+    weighing = {
+        load.case for _, load, _ in shares if getattr(load, "qy", 0) or isinstance(load, loads.PointLoad) and load.fy
+    }
+    for i, load, factor in shares:
+        if isinstance(load, loads.SelfWeight) and factor != 1:
+            yield ("mass_from",), f"the factor {factor:g} does not apply to the structure's own mass, which counts once"
+        elif isinstance(load, loads.MovingLoad) and case.mass_from is not True:
+            yield ("loads", i), "is a moving load, so `mass_from` leaves it out"
+    for name, factor in case.mass_from.items() if isinstance(case.mass_from, dict) else ():
+        if (
+            factor
+            and name not in weighing
+            and not any(isinstance(s[1], loads.SelfWeight) for s in shares if s[1].case == name)
+        ):
+            yield ("mass_from", name), "has no effect, because that case has no constant vertical load"
 
 
 def _without_effect(case: CaseFile) -> Iterator[Remark]:
@@ -63,6 +87,8 @@ def _without_effect(case: CaseFile) -> Iterator[Remark]:
         for i in (i for i, support in enumerate(case.supports) if support.cx):
             yield ("supports", i, "cx"), "has no effect, because a beam vibrates in bending only"
         return
+    for name in sorted(case.frame.groups.keys() - {member.group for member in case.frame.members.values()}):
+        yield ("frame", "groups", name), "has no effect, because no member has this 'group'"
     for name, member in case.frame.members.items():
         if member.type == "bar" and (idle := sorted(member.model_fields_set & {"EI", "I"})):
             yield ("frame", "members", name, idle[0]), "has no effect on a bar, which does not bend"
@@ -77,6 +103,7 @@ def doubts(case: CaseFile, stretches: Sequence[Stretch], system: units.UnitSyste
     for stretch in {id(stretch.values): stretch for stretch in reversed(stretches)}.values():
         yield from _stretch(stretch, system)
     yield from _loads(case, system)
+    yield from _mass_from(case)
     yield from _without_effect(case)
     mesh = case.mesh
     if mesh.elements and "tolerance" in mesh.model_fields_set:
@@ -87,5 +114,7 @@ def doubts(case: CaseFile, stretches: Sequence[Stretch], system: units.UnitSyste
         yield ("mesh", "recovery"), "has no effect: finite differences are linear between their grid points"
     if case.theory != "timoshenko":
         holders = [case.beam, *case.beam.segments] if case.beam else case.frame.members.values() if case.frame else []
-        if any(entry.shear_area is not None for entry in [*holders, *case.sections.values()]):
+        shared = [case.frame, *case.frame.groups.values()] if case.frame else []
+        sections = [section for section in case.sections.values() if section.family is None]
+        if any(entry.shear_area is not None for entry in [*holders, *shared, *sections]):
             yield ("theory",), "'shear_area' has no effect without `theory: timoshenko`"

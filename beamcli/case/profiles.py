@@ -31,6 +31,13 @@ def lift(function: Callable[..., Any], *profiles: Profile) -> Profile:
     return float(function(*profiles))
 
 
+def lift_each(function: Callable[..., Any], count: int, *profiles: Profile) -> list[Profile]:
+    """The profile of each of a function's results."""
+    if any(map(callable, profiles)):
+        return [lift(lambda *values, i=i: function(*values)[i], *profiles) for i in range(count)]
+    return [float(value) for value in function(*profiles)]
+
+
 def lowest(profile: Profile, start: float, end: float) -> tuple[float, float]:
     """The least value on a stretch and its place, or the first value that is not finite."""
     if not callable(profile):

@@ -1,20 +1,23 @@
 """Reading a case: from a file, a text or a dictionary to a Case, or to one error that lists every mistake."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
-from beamcli.case import checks, doubts, limits, memory, properties
+from beamcli.case import checks, criteria_checks, doubts, limits, load_mass, memory, properties, shorthand
 from beamcli.case.keys import loads, structure
 from beamcli.case.keys.schema import CaseFile, Units
+from beamcli.case.shorthand import named, trial_section
+from beamcli.case.shorthand.trial_section import Trial
 from beamcli.case.text import decoding, overrides, tree, words
-from beamcli.case.text.source import KeyPath, Source, keyed
+from beamcli.case.text.source import KeyPath, Source
 from beamcli.case.values import units
 from beamcli.case.values.formula import FUNCTIONS
 from beamcli.case.values.scope import AlreadyReported, Scope
@@ -35,6 +38,9 @@ class Case:
     units: units.UnitSystem | None
     source: Source
     warnings: tuple[str, ...]
+    lacking_stiffness: tuple[str, ...] = ()
+    """Errors that hold unless the structure is statically determinate. Meanwhile stand-in values serve."""
+    ranges: Mapping[str, named.Range] = field(default_factory=dict)  # of the parameters that have one
 
     @property
     def name(self) -> str:
@@ -71,33 +77,36 @@ def _read_parameters(scope: Scope) -> None:
             scope.mistakes.append((scope.parameters, name, str(error)))
 
 
-def _scope(root: tree.Map, read_record: RecordReader) -> Scope:
-    """A first look at what other entries refer to. Mistakes that hide it are reported by the validation proper."""
+def _first_scope(root: tree.Map, read_record: RecordReader) -> tuple[Scope, dict[str, named.Range]]:
+    """The units and the parameters, which the shorthand needs; and the parameters' ranges."""
     scope = Scope(read_record, parameters=_map(root, "parameters"))
-    if _part(root, "units") is not None:
-        with suppress(ValidationError):
-            given = Units.model_validate(tree.copy(_part(root, "units")), context=Scope(read_record))
+    named.expand_units(root, scope)
+    ranges = named.expand_ranges(root, scope)
+    with suppress(ValidationError):
+        base = {key: value for key in ("length", "force") if (value := _part(_map(root, "units"), key))}
+        given = Units.model_validate(tree.copy(base), context=Scope(read_record)) if base else None
+        if given:
             sizes = units.base_size(given.length, units.LENGTH), units.base_size(given.force, units.FORCE)
             scope.system = units.UnitSystem(given.length, given.force, *sizes)
-    beam, frame = _map(root, "beam"), _map(root, "frame")
-    scope.is_frame = bool(frame) and not beam
+    scope.is_frame = bool(_map(root, "frame")) and not _map(root, "beam")
+    scope.names = {group: {} for group in ("materials", "sections", "members", "groups", "nodes")}
+    return scope, ranges
+
+
+def _learn_names(root: tree.Map, scope: Scope) -> None:
+    """A first look at what other entries refer to. Mistakes that hide it are reported by the validation proper."""
+    frame, doubts_so_far = _map(root, "frame"), len(scope.doubts)
     scope.names = {group: _map(root, group) for group in ("materials", "sections")}
-    scope.names |= {"members": _map(frame, "members"), "nodes": dict.fromkeys(_map(frame, "nodes"))}
-    if not scope.is_frame:
-        guess = next((beam[key] for key in beam if words.nearest(key, ("length",))), "") if "length" not in beam else ""
-        scope.beam_length = _part(beam, "length") or guess
+    scope.names |= {group: _map(frame, group) for group in ("members", "groups")}
+    scope.names["nodes"] = dict.fromkeys(_map(frame, "nodes"))
     _read_parameters(scope)
-    with suppress(ValueError):
-        length = scope.number(scope.beam_length, units.LENGTH)
-        scope.length = length if length > 0 else None
     for name, raw in _map(frame, "nodes").items():
         with suppress(ValueError):
             scope.names["nodes"][name] = structure.point(raw, scope)
     for name, raw in scope.names["members"].items():
         if length := structure.member_length(raw, scope) or 0.0:
             scope.lengths[name] = length
-    scope.doubts.clear()
-    return scope
+    del scope.doubts[doubts_so_far:]
 
 
 def _paths(node: Any, path: KeyPath = ()) -> Iterator[tuple[int, KeyPath]]:
@@ -113,7 +122,7 @@ def _located(remarks: list[tuple[Any, Any, str]], source: Source) -> list[tuple[
     found = []
     for entry, key, message in remarks:
         path = (*paths.get(id(entry), ()), *([] if key is None else [key]))
-        found.append((source.line(path), keyed(path, message)))
+        found.append(source.located(path, message))
     return found
 
 
@@ -140,7 +149,7 @@ def _explain(error: Any, source: Source) -> tuple[int, str] | None:
         message = "expected a list, as in [a, b] or one '- ' to a line"
     elif kind == "dict_type":
         message = "expected a map of names, as in `name: ...`"
-    return source.line(path), keyed(path, message)
+    return source.located(path, message)
 
 
 def _validate(source: Source, scope: Scope, mistakes: list[tuple[int, str]]) -> CaseFile | None:
@@ -156,7 +165,11 @@ def _validate(source: Source, scope: Scope, mistakes: list[tuple[int, str]]) -> 
     faulty = {error["loc"][0] if error["loc"] else "beam" for error in errors}
     if faulty & {"beam", "frame", "materials", "sections", "units", "theory"}:
         return None
-    faulty |= {"combinations", "analysis"} if faulty & {"loads", "supports", "combinations"} else set()
+    faulty |= (
+        {"combinations", "analysis", "mass_from", "criteria"}
+        if faulty & {"loads", "supports", "combinations"}
+        else set()
+    )
     faulty |= {"loads"} if "masses" in faulty else set()
     rest = tree.Map()
     rest.update((key, value) for key, value in source.tree.items() if key not in faulty)
@@ -166,27 +179,57 @@ def _validate(source: Source, scope: Scope, mistakes: list[tuple[int, str]]) -> 
         return None
 
 
-def _from_tree(source: Source, read_record: RecordReader, mistakes: list[tuple[int, str]]) -> Case:
-    """Validate the keys, resolve the properties, compare the entries, and gather the warnings."""
+def _expanded(source: Source, scope: Scope, trial: Trial | None, mistakes: list[tuple[int, str]]) -> None:
+    """Expand the shorthand in the tree. A mistake in it would hide the structure, so the reading ends there."""
+    shorthand.expand(source.tree, scope)
+    if trial:
+        trial_section.apply(source.tree, trial, scope)
+    if scope.misread:
+        _read_parameters(scope)
+        misread = [(line, f"{'.'.join(map(str, path))}: {message}") for line, path, message in scope.misread]
+        raise source.report(mistakes + misread + _located(scope.mistakes, source))
+    _learn_names(source.tree, scope)
+
+
+def _warnings(file: CaseFile, stretches: list[properties.Stretch], source: Source, scope: Scope) -> tuple[str, ...]:
+    unused = [(scope.parameters, name, "is never used") for name in scope.parameters if name not in scope.used]
+    warnings = [source.at_line(*remark) for remark in _located(scope.doubts + unused, source)]
+    warnings += [source.describe(*remark) for remark in doubts.doubts(file, stretches, _units_of(file, scope))]
+    if scope.uses_catalogue and not file.units:
+        warnings.append(
+            f"{source.name}: the case has no `units`, so beside the catalogue its plain numbers are in m and N"
+        )
+    return tuple(dict.fromkeys(warnings))[: limits.REPORTED_MISTAKES]
+
+
+def _units_of(file: CaseFile, scope: Scope) -> units.UnitSystem | None:
+    return scope.system if file.units or scope.uses_units or scope.uses_catalogue else None
+
+
+def _from_tree(source: Source, read_record: RecordReader, mistakes: list[tuple[int, str]], trial: Trial | None) -> Case:
+    """Expand the shorthand, validate the keys, resolve the properties, compare the entries, and gather the warnings."""
     if _part(source.tree, "beam") and _part(source.tree, "frame"):
         raise source.error(("frame",), "a case has either a `beam` or a `frame`, not both")
-    scope = _scope(source.tree, read_record)
+    scope, ranges = _first_scope(source.tree, read_record)
+    _expanded(source, scope, trial, mistakes)
     file = _validate(source, scope, mistakes)
     mistakes += _located(scope.mistakes, source)
     if file is None:
         raise source.report(mistakes)
-    system = scope.system if file.units or scope.uses_units else None
-    stretches, remarks = properties.resolve(file)
-    if scope.mistakes:
-        remarks = [remark for remark in remarks if "is missing" not in remark[1]]
-    remarks += checks.mistakes(file, stretches, system is not None or bool(mistakes))
-    mistakes += [(source.line(path), keyed(path, message)) for path, message in remarks]
-    if mistakes:
-        raise source.report(mistakes)
-    unused = [(scope.parameters, name, "is never used") for name in scope.parameters if name not in scope.used]
-    warnings = [source.at_line(*remark) for remark in _located(scope.doubts + unused, source)]
-    warnings += [source.describe(*remark) for remark in doubts.doubts(file, stretches, system)]
-    return Case(file, tuple(stretches), system, source, tuple(dict.fromkeys(warnings))[: limits.REPORTED_MISTAKES])
+    system = _units_of(file, scope)
+    stretches, remarks, lacking = properties.resolve(file, scope.system)
+    remarks += checks.mistakes(file, stretches, source, system is not None or bool(mistakes))
+    remarks += criteria_checks.mistakes(file, stretches)
+    if not mistakes and not remarks:
+        warnings = _warnings(file, stretches, source, scope)
+        if file.mass_from:
+            file, stretches, remarks = load_mass.apply(
+                file, stretches, units.GRAVITY / system.metres if system else math.nan
+            )
+    if mistakes or remarks:
+        raise source.report(mistakes + [source.located(*remark) for remark in remarks])
+    lacks = tuple(dict.fromkeys(source.describe(*remark) for remark in lacking))[: limits.REPORTED_MISTAKES]
+    return Case(file, tuple(stretches), system, source, warnings, lacks, ranges)
 
 
 def records_in(folder: Path) -> RecordReader:
@@ -228,25 +271,39 @@ def parse_case(
     *,
     name: str = "case",
     records: RecordReader | None = None,
+    trial: Trial | None = None,
 ) -> Case:
     """A case from YAML or JSON text, or from a dictionary. `settings` maps dotted keys to values, like `--set`."""
     source, mistakes = parse_tree(content, name, settings)
-    return _from_tree(source, records or records_in(Path()), mistakes)
+    return _from_tree(source, records or records_in(Path()), mistakes, trial)
 
 
 def record_names(content: bytes, settings: Settings = ()) -> list[str]:
-    """The record files that a case refers to, as far as it can be read."""
+    """The files that a case refers to, of records and of sections, as far as it can be read."""
 
     def walk(node: Any) -> Iterator[str]:
-        if isinstance(name := _part(_part(node, "time"), "file"), str):
+        if isinstance(name := _part(node, "file"), str):
             yield name
         for child in node.values() if isinstance(node, dict) else node if isinstance(node, list) else ():
             yield from walk(child)
 
     try:
-        return list(dict.fromkeys(walk(parse_tree(content, "", settings)[0].tree)))
+        root = parse_tree(content, "", settings)[0].tree
     except InputError:
         return []
+    tables = _part(root, "catalogue")
+    tables = [name for name in (tables if isinstance(tables, list) else [tables]) if isinstance(name, str)]
+    return list(dict.fromkeys([*walk(root), *tables]))
+
+
+def own_sections(content: bytes, settings: Settings, read_record: RecordReader) -> dict[str, str]:
+    """The family of each section that a case defines, as far as it can be read."""
+    try:
+        root = parse_tree(content, "", settings)[0].tree
+    except InputError:
+        return {}
+    named.expand(root, Scope(read_record))
+    return {name: str(_part(section, "family")) for name, section in _map(root, "sections").items()}
 
 
 def read_file(path: str | PathLike[str]) -> bytes:

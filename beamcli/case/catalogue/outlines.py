@@ -63,7 +63,8 @@ def _outlines(shape: str, size: Dimensions) -> list[np.ndarray]:
 
 
 def _integral(outlines: list[np.ndarray], power: int, about: float = 0.0, signed: bool = False) -> float:
-    """∫ |x - about|^power dA, or with its sign. By Green's theorem each edge gives Δy·ΔG/Δx, where G'' is the integrand."""
+    """∫ |x - about|^power dA, or with its sign. By Green's theorem an edge gives Δy·ΔG/Δx, where
+    G'' is the integrand."""
     total = 0.0
     for z in outlines:
         x, rise = np.append(z.real, z.real[0]) - about, np.roll(z.imag, -1) - z.imag
@@ -92,7 +93,7 @@ def _torsion(shape: str, size: Dimensions) -> dict[str, float]:
 
 
 def properties(shape: str, size: Dimensions) -> dict[str, float]:
-    """Under the names of the catalogue's columns. Z is the plastic modulus, and the `centroid` is from a channel's back."""
+    """Named as the catalogue's columns. Z is the plastic modulus; the `centroid` is from a channel's back."""
     if shape == "pipe":
         outer, bore = size.height, size.height - 2 * size.web
         I, Z = math.pi * (outer**4 - bore**4) / 64, (outer**3 - bore**3) / 6

@@ -64,7 +64,8 @@ def spelling(name: str) -> tuple[str, tuple[float, ...]]:
 @cache
 def table() -> tuple[Listed, ...]:
     lines = (files("beamcli.case.catalogue") / "sections.csv").read_text(encoding="utf-8").splitlines()[1:]
-    return tuple(Listed(*cells[:3], tuple(cells[3:])) for cells in (line.split(",") for line in lines))  # type: ignore[call-arg]
+    rows = (line.split(",") for line in lines)
+    return tuple(Listed(name, family, shape, tuple(cells)) for name, family, shape, *cells in rows)
 
 
 def families() -> list[str]:

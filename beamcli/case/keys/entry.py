@@ -1,12 +1,13 @@
 """What every map of keys in a case shares: forgiving spelling, errors at their lines, and places."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any, ClassVar, Self, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationInfo, model_validator
 
-from beamcli.case.keys.kinds import MemberName, NodeName, Position
+from beamcli.case.keys.kinds import MemberName, NodeName, Position, SpanNumber, span_number
 from beamcli.case.text import tree, words
 from beamcli.case.values.scope import AlreadyReported, Scope
 
@@ -31,6 +32,7 @@ class Entry(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", arbitrary_types_allowed=True, defer_build=True)
     hints: ClassVar[dict[str, str]] = {}  # what to write for keys that people try and that are no misspelling
+    synonyms: ClassVar[dict[str, str]] = {}  # those that hold in this entry only
 
     @classmethod
     def valid_keys(cls) -> dict[str, bool]:
@@ -41,6 +43,15 @@ class Entry(BaseModel):
         """What `L` means inside this entry."""
         return scope.length
 
+    @classmethod
+    def span_in(cls, entry: tree.Map, scope: Scope) -> tuple[float, float] | None:
+        """The span within which this entry measures its positions."""
+        return scope.span
+
+    @classmethod
+    def respell(cls, entry: tree.Map, scope: Scope) -> None:
+        """Settle the keys whose meaning depends on the others."""
+
     def problem(self, scope: Scope) -> str | None:
         """What is wrong with these keys taken together."""
         return None
@@ -49,13 +60,14 @@ class Entry(BaseModel):
     def _settle(cls, entry: tree.Map, key: str, scope: Scope) -> None:
         """Respell a key that is not valid as typed, or report it and take it out."""
         valid = cls.valid_keys()
-        known = words.recognise(key, valid, words.KEY_SYNONYMS)
+        known = words.recognise(key, valid, words.KEY_SYNONYMS | cls.synonyms)
         if known is not None and known in entry:
             scope.mistakes.append((entry, key, f"given twice, as '{known}' and as '{key}'; keep one"))
         elif known is None and ":" in key and entry[key] is None:
             scope.mistakes.append((entry, key, "put a space after the colon"))
         elif known is None:
-            hint = cls.hints.get(words.fold(key))
+            size = entry[key].lstrip("+-") if isinstance(entry[key], str) and len(entry[key]) < 30 else "10"
+            hint = cls.hints.get(words.fold(key), "").replace("SIZE", size)
             scope.mistakes.append((entry, key, f"unknown key; {hint or words.advice(key, valid)}"))
             known = None if hint else words.nearest(key, valid)
         if known is None or known in entry:
@@ -74,6 +86,7 @@ class Entry(BaseModel):
         if not isinstance(entry, tree.Map):
             found = "nothing" if entry is None else "a list" if isinstance(entry, list) else words.quoted(entry)
             raise ValueError(f"expected a map of keys ({words.listing(valid, 6)}), but found {found}")
+        cls.respell(entry, scope)
         if not entry.keys() <= valid.keys():
             for key in [key for key in entry if key not in valid]:
                 cls._settle(entry, key, scope)
@@ -82,7 +95,8 @@ class Entry(BaseModel):
                 if not valid[key]:
                     scope.mistakes.append((entry, key, "has no value; give one or remove the key"))
                 del entry[key]
-        outer = scope.entry, scope.length
+        outer = scope.entry, scope.length, scope.span
+        scope.span = cls.span_in(entry, scope)
         scope.entry, scope.length = entry, cls.length_in(entry, scope)
         try:
             made = handler(entry)
@@ -91,23 +105,40 @@ class Entry(BaseModel):
                 raise AlreadyReported if any(m[0] is entry for m in scope.mistakes[-3:]) else ValueError(problem)
             return made
         finally:
-            scope.entry, scope.length = outer
+            scope.entry, scope.length, scope.span = outer
+
+
+def span_of(entry: tree.Map, scope: Scope) -> tuple[float, float] | None:
+    if "span" in entry and scope.spans:
+        with suppress(ValueError):  # which is reported when the key is read
+            return scope.spans[span_number(entry["span"], scope)]
+    return None
+
+
+def length_within(entry: tree.Map, scope: Scope) -> float | None:
+    """Of the span that an entry names, else of the beam."""
+    return scope.length if "span" not in entry else scope.span and scope.span[1] - scope.span[0]
 
 
 class OnMember(Entry):
-    """An entry that belongs to the beam, or to the member of a frame that it names."""
+    """An entry that belongs to the beam or one of its spans, or to the member of a frame that it names."""
 
     member: MemberName | None = None
+    span: SpanNumber | None = None
+
+    @classmethod
+    def span_in(cls, entry: tree.Map, scope: Scope) -> tuple[float, float] | None:
+        return span_of(entry, scope)
 
     @classmethod
     def length_in(cls, entry: tree.Map, scope: Scope) -> float | None:
-        return scope.lengths.get(str(entry.get("member"))) if scope.is_frame else scope.length
+        return scope.lengths.get(str(entry.get("member"))) if scope.is_frame else length_within(entry, scope)
 
 
 class Place(OnMember):
     at: Position | None = None
     node: NodeName | None = None
-    hints = dict.fromkeys(("x", "position", "location", "pos"), "write the position as 'at'")
+    hints = dict.fromkeys(("x", "position", "location", "pos"), "write the position as `at: SIZE`")
 
     def problem(self, scope: Scope) -> str | None:
         if not scope.is_frame:

@@ -10,7 +10,7 @@ from beamcli.case import limits
 from beamcli.case.text import tree, words
 from beamcli.case.values import units
 from beamcli.case.values.formula import Formula
-from beamcli.case.values.scope import Scope
+from beamcli.case.values.scope import AlreadyReported, Scope
 from beamcli.case.values.units import Kind
 
 Varying = float | tuple[float, float] | Formula
@@ -93,9 +93,28 @@ def _position(raw: Any, scope: Scope, key: str | None) -> float:
         return x
     slack = SAME_PLACE * scope.length
     if not -slack <= x <= scope.length * (1 + _TYPED_ROUNDING):
-        what = "member" if scope.is_frame else "beam"
+        what = "member" if scope.is_frame else "span" if scope.span else "beam"
         raise ValueError(f"{x:.12g} is off the {what}, which runs from 0 to L = {scope.length:.12g}")
-    return 0.0 if x <= slack else scope.length if x >= scope.length - slack else x
+    start, end = scope.span or (0.0, scope.length)
+    return start if x <= slack else end if x >= scope.length - slack else start + x
+
+
+def span_number(raw: Any, scope: Scope, key: str | None = None) -> int:
+    """From 1; an overhang is `left` (0) or `right` (one past the last)."""
+    if scope.is_frame:
+        raise ValueError("a frame has no spans; name a `member`")
+    if not scope.spans:
+        raise AlreadyReported
+    word, numbers = words.fold(text(raw)), list(scope.spans)
+    number = {"left": numbers[0], "right": numbers[-1]}.get(
+        word, int(word) if word.isdecimal() and len(word) < 9 else None
+    )
+    if number not in numbers:
+        overhang = ", of which 0 is the left overhang" if 0 in numbers else ""
+        raise ValueError(
+            f"{words.quoted(raw)} is not the number of a span; this beam has {words.listing(numbers)}{overhang}"
+        )
+    return number
 
 
 def _angle(raw: Any, scope: Scope, key: str | None) -> float:
@@ -111,7 +130,7 @@ def text(raw: Any, *_: Any) -> str:
     return raw
 
 
-def _flag(raw: Any, *_: Any) -> bool:
+def flag(raw: Any, *_: Any) -> bool:
     word = words.fold(raw)
     if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
         raise ValueError(f"write true or false, not {words.quoted(raw)}")
@@ -151,7 +170,7 @@ def _as_list(raw: Any) -> Any:
 
 OneOrMore = BeforeValidator(_as_list)
 Text = Annotated[str, reads(text, NumberOrText)]
-Flag = Annotated[bool, reads(_flag, bool)]
+Flag = Annotated[bool, reads(flag, bool)]
 Position = Annotated[float, reads(_position)]
 Angle = Annotated[float, reads(_angle)]
 Length = Annotated[float, number(units.LENGTH)]
@@ -160,3 +179,4 @@ Factor = Annotated[float, number(units.PURE)]
 ModeCount = Annotated[int, count(limits.MODES)]
 NodeName = Annotated[str, reference("nodes")]
 MemberName = Annotated[str, reference("members")]
+SpanNumber = Annotated[int, reads(span_number, int | str)]

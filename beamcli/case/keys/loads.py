@@ -4,6 +4,7 @@ from typing import Annotated, Any, ClassVar, Literal, Union
 
 from pydantic import Discriminator, Field, Tag
 
+from beamcli.case import limits
 from beamcli.case.keys import kinds
 from beamcli.case.keys.entry import Entry, OnMember, Place
 from beamcli.case.keys.kinds import OneOrMore, Varying, keyword, number, varying
@@ -37,10 +38,8 @@ class PointLoad(LoadEntry, Place):
     fx: kinds.Force = 0.0
     fy: kinds.Force = 0.0
     sizes = ("fx", "fy")
-    hints = (
-        Place.hints
-        | dict.fromkeys((*_VAGUE, "qy", "fz"), "a point load has fx and fy (a weight is negative)")
-        | {"mz": "a couple is a load of its own, with `type: moment`"}
+    hints = Place.hints | dict.fromkeys(
+        (*_VAGUE, "qy", "fz"), "a point load has fx and fy; for a weight write `fy: -SIZE`"
     )
 
 
@@ -50,12 +49,16 @@ class MomentLoad(LoadEntry, Place):
     type: Annotated[Literal["moment"], keyword("moment")]
     mz: Annotated[float, number(units.MOMENT)] = 0.0
     sizes = ("mz",)
-    hints = Place.hints | dict.fromkeys((*_VAGUE, "fy", "fx"), "a moment load has mz (counter-clockwise positive)")
+    hints = Place.hints | dict.fromkeys(
+        (*_VAGUE, "fy", "fx"), "write `mz: SIZE` if it turns counter-clockwise, else `mz: -SIZE`"
+    )
 
 
 class StretchLoad(LoadEntry, OnMember):
     start: kinds.Position = Field(0.0, alias="from")
     end: kinds.Position | None = Field(None, alias="to")
+
+    synonyms = {"start": "from", "end": "to"}
 
     def problem(self, scope: Scope) -> str | None:
         if scope.is_frame and self.member is None:
@@ -69,18 +72,15 @@ class DistributedLoad(StretchLoad):
     type: Annotated[Literal["distributed"], keyword("distributed")]
     qx: LineForce = 0.0
     qy: LineForce = 0.0
+    mz: Annotated[Varying, varying(units.FORCE)] = 0.0
     axes: Annotated[Literal["global", "local", "projected"], keyword("global", "local", "projected")] = "global"
     pattern: kinds.Flag = False
-    sizes = ("qx", "qy")
-    hints = dict.fromkeys((*_VAGUE, "fy", "fx"), "a distributed load has qx and qy (a weight is negative)") | {
-        "start": "write 'from'",
-        "end": "write 'to'",
+    sizes = ("qx", "qy", "mz")
+    hints = dict.fromkeys((*_VAGUE, "fy", "fx"), "a distributed load has qx and qy; for a weight write `qy: -SIZE`") | {
         "at": "a distributed load runs 'from' and 'to'",
     }
 
     def problem(self, scope: Scope) -> str | None:
-        if self.pattern and scope.is_frame:
-            return "'pattern' works on the spans of a beam; on a frame, use load cases and combinations"
         if self.pattern and self.time is not None:
             return "a load cannot have both 'pattern' and 'time'"
         return super().problem(scope)
@@ -120,13 +120,22 @@ class MovingLoad(LoadEntry):
     axles: Annotated[tuple[Axle, ...], OneOrMore] = ()
     speed: Annotated[float, number(units.SPEED, "positive")] | None = None
     path: Annotated[tuple[kinds.MemberName, ...], OneOrMore] = ()
-    hints = {"velocity": "write 'speed'", "v": "write 'speed'"}
+    reversible: kinds.Flag = False
+    start: kinds.Length | None = Field(None, alias="from")
+    end: kinds.Length | None = Field(None, alias="to")
+
+    synonyms = {"velocity": "speed", "v": "speed", "wheels": "axles"}
+    hints = dict.fromkeys(_VAGUE, "for one wheel write `fy: -SIZE`; for several, `axles` and `spacing`")
 
     def problem(self, scope: Scope) -> str | None:
         if ("fy" in self.model_fields_set) == bool(self.axles):
             return "give either 'fy' or a list of 'axles'"
         if self.axles and min(axle.offset for axle in self.axles) > 0:
             return "the first axle must have offset 0: each 'offset' is the distance behind it"
+        if len(self.axles) > limits.AXLES:
+            return f"{len(self.axles):,} axles are past the limit of {limits.AXLES}"
+        if self.start is not None and self.end is not None and self.start > self.end:
+            return f"'from' ({self.start:g}) cannot be more than 'to' ({self.end:g})"
         if scope.is_frame and not self.path:
             return "'path' is missing: list the members that the load crosses, in order"
         return None

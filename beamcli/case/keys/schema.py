@@ -1,15 +1,16 @@
 """The keys at the top of a case file."""
 
-import warnings
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Discriminator, Field, Tag
 
 from beamcli.case.keys import kinds, loads
+from beamcli.case.keys.criteria import Criterion
 from beamcli.case.keys.entry import Entry
 from beamcli.case.keys.kinds import OneOrMore, keyword
+from beamcli.case.keys.member_values import MaterialOrListed, Section
 from beamcli.case.keys.settings import Analysis, Damping, MeshSettings
-from beamcli.case.keys.structure import Beam, Frame, Hinge, Mass, Material, Probe, Section, Support
+from beamcli.case.keys.structure import Beam, Frame, Hinge, Mass, Probe, Support
 from beamcli.case.values import units
 from beamcli.case.values.scope import Scope
 
@@ -37,12 +38,62 @@ def _unit_name(kind: units.Kind) -> Any:
     return kinds.reads(read, str)
 
 
+def _shown_unit(kind: units.Kind) -> Any:
+    def read(raw: Any, scope: Scope, key: str | None) -> tuple[str, float]:
+        """The unit as it is printed, and its size in the case's units."""
+        if not kinds.text(raw)[:1].isalpha() and raw != "%":
+            raise ValueError(f"write a unit with no number, as in {kind.example}")
+        return raw, scope.number(f"1 {raw}", kind, key)
+
+    return kinds.reads(read, str)
+
+
+class ShownUnits(Entry):
+    """The units of the terminal, the pictures and the report, where they should differ from the usual ones."""
+
+    length: Annotated[tuple[str, float], _shown_unit(units.LENGTH)] | None = None
+    deflection: Annotated[tuple[str, float], _shown_unit(units.LENGTH)] | None = None
+    force: Annotated[tuple[str, float], _shown_unit(units.FORCE)] | None = None
+    moment: Annotated[tuple[str, float], _shown_unit(units.MOMENT)] | None = None
+    line_load: Annotated[tuple[str, float], _shown_unit(units.LINE_FORCE)] | None = None
+    stress: Annotated[tuple[str, float], _shown_unit(units.STRESS)] | None = None
+    pressure: Annotated[tuple[str, float], _shown_unit(units.STRESS)] | None = None
+    acceleration: Annotated[tuple[str, float], _shown_unit(units.ACCELERATION)] | None = None
+
+    synonyms = {"displacement": "deflection"}
+
+
+_Shown = Annotated[
+    Annotated[Literal["case", "metric", "us"], keyword("case", "metric", "us"), Tag("[word]")]
+    | Annotated[ShownUnits, Tag("[map]")],
+    Discriminator(lambda raw: "[word]" if isinstance(raw, str) else "[map]"),
+]
+
+
+class Project(Entry):
+    """What heads a report."""
+
+    name: kinds.Text | None = None
+    reference: kinds.Text | None = None
+    author: kinds.Text | None = None
+    date: kinds.Text | None = None
+
+
 class Units(Entry):
     """The units of plain numbers and of all results."""
 
     length: Annotated[str, _unit_name(units.LENGTH)]
     force: Annotated[str, _unit_name(units.FORCE)]
+    show: _Shown | None = None
     hints = {"time": "time is always in seconds", "mass": "the unit of mass follows from those of length and force"}
+    hints |= {key: f"write `show: {{{key}: SIZE}}`" for key in ("deflection", "moment", "stress")}
+
+
+_MassFrom = Annotated[
+    Annotated[kinds.Flag, Tag("[flag]")]
+    | Annotated[dict[str, Annotated[float, kinds.number(units.PURE, "non-negative")]], Tag("[map]")],
+    Discriminator(lambda raw: "[map]" if isinstance(raw, dict) else "[flag]"),
+]
 
 
 class CaseFile(Entry):
@@ -50,12 +101,13 @@ class CaseFile(Entry):
 
     format: Annotated[int, kinds.reads(_format, Literal[1])] = FORMAT
     title: kinds.Text | None = None
+    project: Project | None = None
     units: Units | None = None
     parameters: dict[str, Annotated[Any, kinds.reads(lambda raw, *_: raw)]] = {}
     theory: Annotated[Literal["euler-bernoulli", "timoshenko"], keyword("euler-bernoulli", "timoshenko")] = (
         "euler-bernoulli"
     )
-    materials: dict[str, Material] = {}
+    materials: dict[str, MaterialOrListed] = {}
     sections: dict[str, Section] = {}
     beam: Beam | None = None
     frame: Frame | None = None
@@ -64,24 +116,19 @@ class CaseFile(Entry):
     masses: Annotated[tuple[Mass, ...], OneOrMore] = ()
     loads: Annotated[tuple[Load, ...], OneOrMore] = ()
     combinations: dict[str, dict[str, kinds.Factor]] = {}
+    mass_from: _MassFrom = False
+    criteria: Annotated[tuple[Criterion, ...], OneOrMore] = ()
     probes: dict[str, Probe] = {}
     mesh: MeshSettings = Field(default_factory=MeshSettings.model_construct)
     damping: Damping | None = None
     analysis: Analysis = Field(default_factory=Analysis.model_construct)
     hints = {
-        **dict.fromkeys(("length", "e", "ei", "i", "segments"), "it belongs under `beam`, indented"),
-        **dict.fromkeys(("nodes", "members"), "it belongs under `frame`, indented"),
+        **dict.fromkeys(("length", "spans", "e", "ei", "i", "segments"), "it belongs under `beam`, indented"),
+        **dict.fromkeys(("section", "material"), "it belongs under `beam` or `frame`, indented"),
+        **dict.fromkeys(("nodes", "members", "grid"), "it belongs under `frame`, indented"),
     }
 
     def problem(self, scope: Scope) -> str | None:
         if (self.beam is None) == (self.frame is None):
             return "a case has either a `beam` or a `frame`; `beam new NAME` writes a starter"
         return None
-
-
-def json_schema() -> dict[str, Any]:
-    """For editors. It knows the keys and their plain spellings; the reader itself is more forgiving."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # defaults that have no JSON form are left out
-        schema = CaseFile.model_json_schema()
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "beam case"}

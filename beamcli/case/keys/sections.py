@@ -3,7 +3,10 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy import pi
+
+_TORSION_TERMS = range(1, 40, 2)  # of Saint-Venant's series for a rectangle, which then misses 1e-7
 
 
 class Values(NamedTuple):
@@ -12,17 +15,33 @@ class Values(NamedTuple):
     shear_area: Any
     top: Any  # distances from the centroid to the outer fibres
     bottom: Any
+    plastic_modulus: Any
+
+
+class Lateral(NamedTuple):
+    """What resists buckling sideways."""
+
+    I_minor: Any
+    J: Any
+    Iw: Any
 
 
 class Shape(NamedTuple):
     sizes: tuple[str, ...]
     values: Callable[..., Values]
+    lateral: Callable[..., Lateral] | None  # None unless it is symmetric about both axes
     fits: Callable[..., Any] = lambda *sizes: True
     rule: str = ""
 
 
 def _rectangle(b: Any, h: Any) -> Values:
-    return Values(b * h, b * h**3 / 12, b * h * 5 / 6, h / 2, h / 2)
+    return Values(b * h, b * h**3 / 12, b * h * 5 / 6, h / 2, h / 2, b * h**2 / 4)
+
+
+def _rectangle_sideways(b: Any, h: Any) -> Lateral:
+    long, short = np.maximum(b, h), np.minimum(b, h)
+    series = sum(np.tanh(n * pi * long / short / 2) / n**5 for n in _TORSION_TERMS)
+    return Lateral(h * b**3 / 12, long * short**3 / 3 * (1 - 192 / pi**5 * short / long * series), 0 * b)
 
 
 def _pipe(d: Any, t: Any) -> Values:
@@ -30,13 +49,31 @@ def _pipe(d: Any, t: Any) -> Values:
     A = pi * t * (d - t)
     # The form factor runs from 10/9 for a solid circle to 2 for a thin tube.
     form = 10 / 9 + 32 / 9 * (bore * d / (d**2 + bore**2)) ** 2
-    return Values(A, A * (d**2 + bore**2) / 16, A / form, d / 2, d / 2)
+    return Values(A, A * (d**2 + bore**2) / 16, A / form, d / 2, d / 2, (d**3 - bore**3) / 6)
+
+
+def _pipe_sideways(d: Any, t: Any) -> Lateral:
+    I = _pipe(d, t).I
+    return Lateral(I, 2 * I, 0 * I)
 
 
 def _flanged(h: Any, b: Any, web: Any, flange: Any) -> Values:
     clear = h - 2 * flange
     I = web * clear**3 / 12 + b * flange * (flange**2 / 6 + (h - flange) ** 2 / 2)
-    return Values(2 * b * flange + web * clear, I, web * h, h / 2, h / 2)
+    plastic = b * flange * (h - flange) + web * clear**2 / 4
+    return Values(2 * b * flange + web * clear, I, web * h, h / 2, h / 2, plastic)
+
+
+def _i_sideways(h: Any, b: Any, web: Any, flange: Any) -> Lateral:
+    """Three thin plates, with no fillets."""
+    clear, of_flange = h - 2 * flange, flange * b**3 / 12
+    J = (2 * b * flange**3 + clear * web**3) / 3
+    return Lateral(2 * of_flange + clear * web**3 / 12, J, of_flange * (h - flange) ** 2 / 2)
+
+
+def _box_sideways(b: Any, h: Any, t: Any) -> Lateral:
+    """J by Bredt's formula for thin walls."""
+    return Lateral(_flanged(b, h, 2 * t, t).I, 2 * t * ((b - t) * (h - t)) ** 2 / (b + h - 2 * t), 0 * t)
 
 
 def _tee(h: Any, b: Any, web: Any, flange: Any) -> Values:
@@ -45,32 +82,39 @@ def _tee(h: Any, b: Any, web: Any, flange: Any) -> Values:
     A = A_flange + A_stem
     top = flange / 2 + A_stem * h / 2 / A
     I = (A_flange * flange**2 + A_stem * stem**2) / 12 + A_flange * A_stem / A * (h / 2) ** 2
-    return Values(A, I, web * h * 5 / 6, top, h - top)
+    # The plastic axis halves the area. About it the modulus is the whole first moment, plus twice that above it.
+    axis = np.where(A_flange >= A_stem, A / 2 / b, h - A / 2 / web)
+    above = (b * axis**2 - (b - web) * np.maximum(axis - flange, 0) ** 2) / 2
+    return Values(A, I, web * h * 5 / 6, top, h - top, A * (top - axis) + 2 * above)
 
 
 _PLATES = ("height", "width", "web", "flange")
 _I = Shape(
     _PLATES,
     _flanged,
+    _i_sideways,
     lambda h, b, web, flange: (2 * flange <= h) & (web <= b),
     "'web' and 'flange' are thicknesses: the web must fit in the width, and both flanges in the height",
 )
-
 SHAPES = {
-    "rectangle": Shape(("width", "height"), _rectangle),
-    "circle": Shape(("diameter",), lambda d: _pipe(d, d / 2)),
-    "pipe": Shape(("diameter", "thickness"), _pipe, lambda d, t: 2 * t <= d, "the thickness exceeds the radius"),
+    "rectangle": Shape(("width", "height"), _rectangle, _rectangle_sideways),
+    "circle": Shape(("diameter",), lambda d: _pipe(d, d / 2), lambda d: _pipe_sideways(d, d / 2)),
+    "pipe": Shape(
+        ("diameter", "thickness"), _pipe, _pipe_sideways, lambda d, t: 2 * t <= d, "the thickness exceeds the radius"
+    ),
     "box": Shape(
         ("width", "height", "thickness"),
         lambda b, h, t: _flanged(h, b, 2 * t, t),
+        _box_sideways,
         lambda b, h, t: (2 * t <= b) & (2 * t <= h),
         "the thickness exceeds half the width or height",
     ),
     "i": _I,
-    "channel": _I,
+    "channel": _I._replace(lateral=None),
     "tee": Shape(
         _PLATES,
         _tee,
+        None,
         lambda h, b, web, flange: (flange <= h) & (web <= b),
         "'web' and 'flange' are thicknesses: the web must fit in the width, and the flange in the height",
     ),

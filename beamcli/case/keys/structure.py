@@ -3,93 +3,23 @@
 import math
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, ValidationInfo
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
 from beamcli.case.keys import kinds
-from beamcli.case.keys.entry import Entry, Place
-from beamcli.case.keys.kinds import OneOrMore, Varying, keyword, number, varying
-from beamcli.case.keys.sections import SHAPES
+from beamcli.case.keys.entry import Place, length_within, span_of
+from beamcli.case.keys.kinds import OneOrMore, keyword, number
+from beamcli.case.keys.member_values import Properties
 from beamcli.case.keys.time import TimeFunction
 from beamcli.case.text import tree, words
 from beamcli.case.values import units
 from beamcli.case.values.scope import Scope
 
-Size = Annotated[Varying, varying(units.LENGTH, "positive")]
-Area = Annotated[Varying, varying(units.AREA, "positive")]
-Modulus = Annotated[Varying, varying(units.STRESS, "positive")]
 Spring = Annotated[float, number(units.LINE_FORCE, "non-negative")]
 RotarySpring = Annotated[float, number(units.MOMENT, "non-negative")]
 Dashpot = Annotated[float, number(units.DASHPOT, "non-negative")]
 
 HOLDS = {"fixed": ("ux", "uy", "rz"), "pin": ("ux", "uy"), "roller": ("uy",), "guided": ("ux", "rz"), "spring": ()}
 DIRECTIONS = ("ux", "uy", "rz")
-
-
-class Material(Entry):
-    """Elastic constants, density and thermal expansion."""
-
-    E: Modulus | None = None
-    nu: Annotated[Varying, varying(units.PURE)] | None = None
-    G: Modulus | None = None
-    density: Annotated[Varying, varying(units.DENSITY, "non-negative")] | None = None
-    alpha: Annotated[Varying, varying(units.EXPANSION)] | None = None
-
-
-class SectionValues(Entry):
-    I: Annotated[Varying, varying(units.SECOND_MOMENT, "positive")] | None = None
-    A: Area | None = None
-    shear_area: Area | None = None
-    depth: Size | None = None
-
-
-class Section(SectionValues):
-    """A shape with its dimensions, or the section's values."""
-
-    shape: Annotated[Literal["rectangle", "circle", "pipe", "box", "i", "channel", "tee"], keyword(*SHAPES)] | None = (
-        None
-    )
-    width: Size | None = None
-    height: Size | None = None
-    diameter: Size | None = None
-    thickness: Size | None = None
-    web: Size | None = None
-    flange: Size | None = None
-    hints = {"b": "write 'width'", "h": "write 'height'", "d": "write 'diameter'", "type": "write 'shape'"}
-
-    def problem(self, scope: Scope) -> str | None:
-        given = self.model_fields_set - {"shape"}
-        if self.shape is None:
-            sizes = sorted(given - set(SectionValues.model_fields))
-            if sizes or not given:
-                return f"'shape' is missing; write one of: {words.listing(SHAPES)}"
-            return None
-        needed = SHAPES[self.shape].sizes
-        if extra := sorted(given - set(needed) - {"shear_area"}):
-            return f"a {self.shape} is given by {words.listing(needed)}, so it cannot also have {words.listing(extra)}"
-        if missing := [size for size in needed if size not in given]:
-            return f"a {self.shape} also needs {words.listing(missing)}"
-        return None
-
-
-_SectionOrName = Annotated[
-    Annotated[Section, Tag("[section]")] | Annotated[str, kinds.reference("sections"), Tag("[name]")],
-    Discriminator(lambda raw: "[name]" if isinstance(raw, str) else "[section]"),
-]
-
-
-class Properties(Material, SectionValues):
-    material: Annotated[str, kinds.reference("materials")] | None = None
-    section: _SectionOrName | None = None
-    EI: Annotated[Varying, varying(units.RIGIDITY, "positive")] | None = None
-    EA: Annotated[Varying, varying(units.FORCE, "positive")] | None = None
-    mass_per_length: Annotated[Varying, varying(units.LINE_MASS, "non-negative")] | None = None
-    foundation: Annotated[Varying, varying(units.STRESS, "non-negative")] | None = None
-    hints = {
-        **dict.fromkeys(("supports", "loads", "hinges", "masses"), "it belongs at the top level, not indented"),
-        **dict.fromkeys(("width", "height", "diameter", "shape"), "it belongs inside `section: {shape: ...}`"),
-        "mass": "write 'mass_per_length' or 'density'",
-        "l": "write 'length'",
-    }
 
 
 def empty_stretch(start: float, end: float | None, length: float | None) -> str | None:
@@ -104,9 +34,18 @@ class Segment(Properties):
 
     start: kinds.Position = Field(0.0, alias="from")
     end: kinds.Position | None = Field(None, alias="to")
+    span: kinds.SpanNumber | None = None
+
+    @classmethod
+    def span_in(cls, entry: tree.Map, scope: Scope) -> tuple[float, float] | None:
+        return span_of(entry, scope)
+
+    @classmethod
+    def length_in(cls, entry: tree.Map, scope: Scope) -> float | None:
+        return length_within(entry, scope)
 
     def problem(self, scope: Scope) -> str | None:
-        if not self.model_fields_set - {"start", "end"}:
+        if not self.model_fields_set - {"start", "end", "span"}:
             return "this segment changes no property"
         return empty_stretch(self.start, self.end, scope.length)
 
@@ -131,6 +70,9 @@ class Member(Properties):
     releases: Annotated[
         tuple[Annotated[Literal["start", "end"], keyword("start", "end")], ...], BeforeValidator(_both_ends)
     ] = ()
+    group: Annotated[str, kinds.reference("groups")] | None = None
+
+    synonyms = Properties.synonyms | {"start": "from", "end": "to"}
 
     @classmethod
     def length_in(cls, entry: tree.Map, scope: Scope) -> float | None:
@@ -146,7 +88,9 @@ def member_length(entry: Any, scope: Scope) -> float | None:
     """From a member's raw entry; None while a mistake hides it."""
     if not isinstance(entry, dict):
         return None
-    ends = entry if "from" in entry and "to" in entry else {words.fold(key): value for key, value in entry.items()}
+    ends: dict[str, Any] = entry
+    if "from" not in entry or "to" not in entry:
+        ends = {Member.synonyms.get(words.fold(key), words.fold(key)): value for key, value in entry.items()}
     nodes = scope.names["nodes"]
     start, end = nodes.get(str(ends.get("from"))), nodes.get(str(ends.get("to")))
     return math.dist(start, end) if start and end else None
@@ -169,11 +113,12 @@ def _not_empty(value: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
 Point = Annotated[tuple[float, float], kinds.reads(point, tuple[kinds.NumberOrText, kinds.NumberOrText])]
 
 
-class Frame(Entry):
-    """A plane frame or truss."""
+class Frame(Properties):
+    """A plane frame or truss. Its own properties lie under those of each group, and those under a member's."""
 
     nodes: Annotated[dict[str, Point], AfterValidator(_not_empty)]
     members: Annotated[dict[str, Member], AfterValidator(_not_empty)]
+    groups: dict[str, Properties] = {}
 
 
 class Support(Place):
@@ -193,7 +138,11 @@ class Support(Place):
     rz: kinds.Angle = 0.0
     time: TimeFunction | None = None
     case: kinds.Text | None = None
-    hints = Place.hints | {"k": "write kx, ky or kr", "stiffness": "write kx, ky or kr", "settlement": "write 'uy'"}
+    hints = Place.hints | {
+        "k": "write kx, ky or kr",
+        "stiffness": "write kx, ky or kr",
+        "settlement": "write `uy: -SIZE` if it sinks",
+    }
 
     @property
     def held(self) -> tuple[str, ...]:
@@ -213,6 +162,8 @@ class Support(Place):
 
     def problem(self, scope: Scope) -> str | None:
         given = self.model_fields_set
+        if self.span is not None:
+            return "supports make the spans, so 'at' is measured from the start of the beam; leave out 'span'"
         if self.type and self.hold is not None:
             return "give either 'type' or 'hold', not both"
         if not self.held and not given & {"kx", "ky", "kr", "cx", "cy", "cr"}:
@@ -232,9 +183,17 @@ class Support(Place):
 
 
 class Hinge(Place):
-    """A release of the moment; semi-rigid with `kr`."""
+    """A release of the moment, semi-rigid with `kr`; or, if `sliding`, of the shear."""
 
+    type: Annotated[Literal["pin", "sliding"], keyword("pin", "sliding")] = "pin"
     kr: RotarySpring = 0.0
+
+    def problem(self, scope: Scope) -> str | None:
+        if self.type == "sliding" and self.node is not None:
+            return "a sliding hinge belongs to one member; write `member: NAME, at: 0` or `at: L`"
+        if self.type == "sliding" and self.kr:
+            return "a sliding hinge passes the whole moment, so it cannot have 'kr'"
+        return super().problem(scope)
 
 
 class Mass(Place):
@@ -248,6 +207,10 @@ class Mass(Place):
         if not self.model_fields_set & {"mass", "rotary_inertia"}:
             return "give 'mass' or 'rotary_inertia'"
         return super().problem(scope)
+
+
+class MassOfLoad(Mass):
+    """What `mass_from` makes of a point load. Its weight is that load, so self-weight leaves it out."""
 
 
 class Probe(Place):

@@ -5,7 +5,7 @@ from typing import Any
 from beamcli.case.text import tree, words
 from beamcli.errors import InputError
 
-_NAMED = {"parameters", "nodes", "members", "materials", "sections", "probes", "combinations"}
+_NAMED = {"parameters", "nodes", "members", "materials", "sections", "probes", "combinations", "groups", "mass_from"}
 
 
 def split(setting: str, flag: str = "--set") -> tuple[str, str]:
@@ -32,6 +32,9 @@ def _value(key: str, text: str) -> Any:
 def _step(node: Any, word: str, parent: str, key: str) -> Any:
     """The existing key or index that `word` names, or a new one."""
     if isinstance(node, list):
+        named = (i for i, item in enumerate(node) if isinstance(item, dict) and item.get("name") == word)
+        if not word.isdecimal() and (found := next(named, None)) is not None:
+            return found
         if not word.isdecimal() or len(word) > 9 or int(word) > len(node):
             raise InputError(f"{key}: '{parent}' is a list of {len(node)}, numbered from 0; '{word}' is not in it")
         return int(word)
@@ -65,6 +68,8 @@ def apply(root: tree.Map, key: str, text: str) -> None:
             return
         if (node[step] if isinstance(node, list) else node.get(step)) is None:
             node[step], node.lines[step] = tree.Seq() if path[depth] == "0" else tree.Map(), 0
+        if words.fold(step) == "damping" and isinstance(ratio := node[step], str):
+            node[step] = tree.copy({"ratio": ratio})
         node, parent = node[step], words.fold(step)
         if isinstance(node, str):
             raise InputError(f"{key}: '{word}' holds the single value '{node}', which has no parts")

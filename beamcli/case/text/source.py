@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from beamcli.case import limits
+from beamcli.case.text.tree import KeyPath as KeyPath
 from beamcli.errors import InputError
 
-KeyPath = tuple[str | int, ...]
 Remark = tuple[KeyPath, str]
 
 
@@ -29,11 +29,29 @@ class Source:
                 break
         return line
 
+    def as_typed(self, path: KeyPath) -> KeyPath:
+        """A path in the expanded case as the user's own text has it."""
+        node, typed = self.tree, tuple[str | int, ...]()
+        for step in path:
+            typed = getattr(node, "origins", {}).get(step) or (*typed, step)
+            try:
+                node = node[step]
+            except (LookupError, TypeError):
+                node = None
+        return typed
+
+    def key(self, path: KeyPath) -> str:
+        return ".".join(map(str, self.as_typed(path)))
+
+    def located(self, path: KeyPath, message: str) -> tuple[int, str]:
+        """The line, and the message with its key in front."""
+        return self.line(path), f"{self.key(path)}: {message}" if path else message
+
     def at_line(self, line: int, message: str) -> str:
         return f"{self.name}:{line}: {message}" if line else f"{self.name} (command line): {message}"
 
     def describe(self, path: KeyPath, message: str) -> str:
-        return self.at_line(self.line(path), keyed(path, message))
+        return self.at_line(*self.located(path, message))
 
     def error(self, path: KeyPath, message: str) -> InputError:
         return InputError(self.describe(path, message))
@@ -44,7 +62,3 @@ class Source:
         most = limits.REPORTED_MISTAKES
         rest = [f"{self.name}: and {len(lines) - most} more mistakes"] if len(lines) > most else []
         return InputError("\n".join(lines[:most] + rest))
-
-
-def keyed(path: KeyPath, message: str) -> str:
-    return f"{'.'.join(map(str, path))}: {message}" if path else message

@@ -18,19 +18,27 @@ _TYPESET_QUOTES = re.compile(r"(?m)((?:^|[:,\[{-])[ \t]*)[“„‘«]([^“”�
 _TYPESET_BULLET = re.compile(r"(?m)^( *)[−–—•](?= )")
 
 
-class Map(dict[str, Any]):
-    """A mapping with the line of each key. Line 0 marks a value given on the command line."""
+KeyPath = tuple[str | int, ...]
 
-    __slots__ = ("lines",)
+
+class Map(dict[str, Any]):
+    """A mapping with the line of each key. Line 0 marks a value given on the command line.
+
+    `origins` has, for each key that was made from shorthand, the path at which the user typed it.
+    """
+
+    __slots__ = ("lines", "origins")
+    origins: dict[Any, KeyPath]  # unset on most maps
 
     def __init__(self) -> None:
         self.lines: dict[Any, int] = {}
 
 
 class Seq(list[Any]):
-    """A list with the line of each item."""
+    """A list with the line of each item, and `origins` like a map's."""
 
-    __slots__ = ("lines",)
+    __slots__ = ("lines", "origins")
+    origins: dict[Any, KeyPath]
 
     def __init__(self) -> None:
         self.lines: dict[Any, int] = {}
@@ -60,6 +68,8 @@ def copy(node: Any, depth: int = 0) -> Any:
     else:
         return copy(node.tolist(), depth + 1) if hasattr(node, "tolist") else str(node)
     made.lines.update(getattr(node, "lines", {}))
+    if hasattr(node, "origins"):
+        made.origins = dict(node.origins)
     return made
 
 

@@ -68,12 +68,22 @@ def combine(operation: str, *operands: Node) -> Node:
         return float(_evaluate(node, {}))
 
 
+def _variables(node: Node) -> set[str]:
+    if isinstance(node, tuple):
+        return set().union(*map(_variables, node[1:]))
+    return {node} if isinstance(node, str) else set()
+
+
 @dataclass(frozen=True)
 class Formula:
     """A formula in the variables that are known only later: `x`, `y`, `t`, and `L` of a shared section."""
 
     text: str
     node: Node
+
+    @property
+    def variables(self) -> set[str]:
+        return _variables(self.node)
 
     def __call__(self, **variables: Any) -> np.ndarray:
         """Values in the shape of the variables; NaN or infinity where the arithmetic fails."""

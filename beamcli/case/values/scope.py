@@ -18,6 +18,9 @@ from beamcli.case.values.units import Kind, UnitSystem
 
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _VARIABLES = {"x": units.LENGTH, "y": units.LENGTH, "L": units.LENGTH, "t": units.TIME}
+_OF_A_CRITERION = dict.fromkeys(("L", "span", "h", "H"), units.LENGTH) | dict.fromkeys(
+    ("fy", "yield_stress"), units.STRESS
+)
 
 
 class AlreadyReported(ValueError):
@@ -63,11 +66,18 @@ class Scope:
     names: dict[str, Any] = field(default_factory=dict)  # the maps of nodes, members, materials and sections
     lengths: dict[str, float] = field(default_factory=dict)
     length: float | None = None  # of the beam or member whose entry is being read
+    spans: dict[int, tuple[float, float]] | None = None  # the start and end of each, if they are needed and known
+    span: tuple[float, float] | None = None  # the one within which the entry measures its positions
+    in_criterion: bool = False  # there `span` and `L` are variables, even if parameters have those names
     entry: Any = None  # the map that is being read
     uses_units: bool = False
+    uses_catalogue: bool = False
     records: dict[str, object] = field(default_factory=dict)  # what each file read so far holds, or why it cannot
     used: set[str] = field(default_factory=set)
     mistakes: list[tuple[Any, Any, str]] = field(default_factory=list)  # (map, key, message)
+    misread: list[tuple[int, tuple[str | int, ...], str]] = field(
+        default_factory=list
+    )  # in shorthand: (line, path, message)
     doubts: list[tuple[Any, Any, str]] = field(default_factory=list)
     _known: dict[tuple[str, bool], Term] = field(default_factory=dict)
     _circular: set[str] = field(default_factory=set)
@@ -161,15 +171,20 @@ class Scope:
 
     def _name(self, name: str, variables: tuple[str, ...], as_mass: bool) -> Term:
         """The value of a name: a parameter first, then a variable, `L`, or a constant."""
+        if self.in_criterion and name in variables:
+            self.used.add(name)
+            return Term(name, _OF_A_CRITERION[name].dimension)
         if name in self.parameters:
             return self._parameter_in_use(name, variables, as_mass)
+        if name == "x" and name in variables and self.span:
+            return Term(("-", name, self.span[0]), units.LENGTH.dimension)
         if name == "L" and self.length is not None:
             return Term(self.length, units.LENGTH.dimension)
         if name in variables:
             return Term(name, _VARIABLES[name].dimension)
         if name == "L" and self.beam_length is not None:
             return self._follow("L", self.beam_length, as_mass)._replace(dimension=units.LENGTH.dimension)
-        if name == "L" and isinstance(self.entry, dict) and self.entry.keys() & {"member", "from"}:
+        if name == "L" and isinstance(self.entry, dict) and self.entry.keys() & {"member", "from", "span"}:
             raise AlreadyReported
         if name in ("pi", "π", "PI", "Pi"):
             return Term(math.pi, NONE, words=frozenset(["pi"]))

@@ -1,0 +1,82 @@
+"""The keys of a criterion: a limit that the user sets on one kind of result."""
+
+from typing import Annotated, Any
+
+from beamcli.case.keys import kinds
+from beamcli.case.keys.entry import Entry
+from beamcli.case.keys.kinds import OneOrMore
+from beamcli.case.values import units
+from beamcli.case.values.formula import Formula
+from beamcli.case.values.scope import Scope
+
+AT_MOST = ("deflection", "stress", "moment", "shear", "drift")
+AT_LEAST = ("frequency", "buckling")
+KINDS = AT_MOST + AT_LEAST
+ALONG_MEMBERS = ("deflection", "stress", "moment", "shear")
+"""Those that are judged in each span or member."""
+
+_LENGTHS = ("L", "span")
+
+
+def _limit(kind: units.Kind, *variables: str) -> Any:
+    def read(raw: Any, scope: Scope, key: str | None) -> Formula:
+        scope.in_criterion = True
+        try:
+            value = scope.value(raw, kind, variables, key)
+        finally:
+            scope.in_criterion = False
+        if isinstance(value, float) and value <= 0:
+            raise ValueError(f"a limit is a size, and must be positive, not {value:g}")
+        return Formula(raw, value) if isinstance(value, float) else value
+
+    return kinds.reads(read)
+
+
+class Criterion(Entry):
+    """One limit, with where and under which loads it holds."""
+
+    deflection: Annotated[Formula, _limit(units.LENGTH, *_LENGTHS)] | None = None
+    stress: Annotated[Formula, _limit(units.STRESS, "fy", "yield_stress")] | None = None
+    moment: Annotated[Formula, _limit(units.MOMENT, *_LENGTHS)] | None = None
+    shear: Annotated[Formula, _limit(units.FORCE, *_LENGTHS)] | None = None
+    drift: Annotated[Formula, _limit(units.PURE, "h", "H")] | None = None
+    frequency: Annotated[Formula, _limit(units.FREQUENCY)] | None = None
+    buckling: Annotated[Formula, _limit(units.PURE)] | None = None
+    combination: Annotated[tuple[kinds.Text, ...], OneOrMore] = ()
+    span: Annotated[tuple[kinds.SpanNumber, ...], OneOrMore] = ()
+    member: Annotated[tuple[kinds.MemberName, ...], OneOrMore] = ()
+    node: Annotated[tuple[kinds.NodeName, ...], OneOrMore] = ()
+
+    synonyms = {
+        **{plural: plural[:-1] for plural in ("combinations", "spans", "members", "nodes")},
+        **{f"max_{kind}": kind for kind in AT_MOST},
+        **{f"min_{kind}": kind for kind in AT_LEAST},
+        "case": "combination",
+        "displacement": "deflection",
+    }
+
+    @property
+    def kind(self) -> str:
+        return next(kind for kind in KINDS if kind in self.model_fields_set)
+
+    @property
+    def limit(self) -> Formula:
+        limit: Formula = getattr(self, self.kind)
+        return limit
+
+    def problem(self, scope: Scope) -> str | None:
+        if not self.model_fields_set & set(KINDS):
+            return f"this criterion has no limit; give one of {', '.join(KINDS)}, as in `deflection: span/360`"
+        if (self.span or self.member) and self.kind not in ALONG_MEMBERS:
+            return f"a {self.kind} belongs to the whole structure, so it cannot name a span or a member"
+        if self.node and (self.kind != "deflection" or self.member or self.limit.variables):
+            return "a node has only its own deflection, with no span; write as in `{deflection: 20 mm, node: C}`"
+        if self.kind == "drift" and not self.limit.variables and float(self.limit()) >= 1:
+            return f"a drift is a ratio to the storey's height; write `drift: 1/{self.limit.text}`"
+        if (
+            self.kind == "deflection"
+            and self.limit.text.replace(" ", "").startswith("1/")
+            and self.limit.text[2:].isdigit()
+        ):
+            return f"a deflection is a length; write `deflection: span{self.limit.text[1:]}`"
+        return None

@@ -1,0 +1,235 @@
+"""The keys that give a member its material and section."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Discriminator, Tag
+
+from beamcli.case.catalogue import materials
+from beamcli.case.keys import kinds
+from beamcli.case.keys.entry import Entry, rename
+from beamcli.case.keys.kinds import Varying, keyword, varying
+from beamcli.case.keys.sections import SHAPES
+from beamcli.case.text import tree, words
+from beamcli.case.values import units
+from beamcli.case.values.scope import Scope
+
+Size = Annotated[Varying, varying(units.LENGTH, "positive")]
+Area = Annotated[Varying, varying(units.AREA, "positive")]
+Modulus = Annotated[Varying, varying(units.STRESS, "positive")]
+SecondMoment = Annotated[Varying, varying(units.SECOND_MOMENT, "positive")]
+SectionModulus = Annotated[Varying, varying(units.SECTION_MODULUS, "positive")]
+LineMass = Annotated[Varying, varying(units.LINE_MASS, "non-negative")]
+Axis = Annotated[Literal["major", "minor"], keyword("major", "minor")]
+
+_NAMED_AXES = ("ix", "iy", "iz", "ixx", "iyy", "izz")
+_SIDES = {"b": "width", "width": "width", "h": "height", "d": "height", "depth": "height", "height": "height"}
+
+
+def _listed_section(raw: Any, scope: Scope, key: str | None) -> str:
+    from beamcli.case.catalogue import steel
+
+    name = kinds.text(raw)
+    if listed := steel.find(name):
+        scope.uses_catalogue = True
+        return listed.name
+    own = words.nearest(name, scope.names["sections"])
+    close = " or ".join(map(words.quoted, [own] if own else steel.nearest(name)))
+    advice = f"did you mean {close}?" if close else "`beam sections` lists the catalogue"
+    raise ValueError(f"{words.quoted(name)} is not among the sections or in the catalogue; {advice}")
+
+
+def _section_name(raw: Any, scope: Scope, key: str | None) -> str:
+    own = scope.names["sections"]
+    if raw in own:
+        return str(raw)
+    alike = (name for name in own if words.fold(name).replace("_", "") == words.fold(raw).replace("_", ""))
+    return next(alike, None) or _listed_section(raw, scope, key)
+
+
+def _listed_material(raw: Any, scope: Scope, key: str | None) -> str:
+    name = kinds.text(raw)
+    if listed := materials.find(name):
+        scope.uses_catalogue = True
+        if name.upper() in materials.ALSO_CONCRETE:
+            concrete = materials.advice(name)[0]
+            message = f"'{name}' is read as timber; write `timber {name}` to say so, or `{concrete}` for concrete"
+            scope.doubts.append((scope.entry, key, message))
+        return listed
+    own = words.nearest(name, scope.names["materials"])
+    close = " or ".join(map(words.quoted, [own] if own else materials.advice(name)))
+    advice = f"did you mean {close}?" if close else "write for example S355, A992, C25/30, C24, GL24h or 6061-T6"
+    raise ValueError(f"{words.quoted(name)} is not among the materials or in the catalogue; {advice}")
+
+
+def _material_name(raw: Any, scope: Scope, key: str | None) -> str:
+    return str(raw) if raw in scope.names["materials"] else _listed_material(raw, scope, key)
+
+
+def _respell_second_moment(entry: tree.Map, scope: Scope) -> None:
+    """Tables name the axes differently, so Ix, Iy or Iz is I only if it stands alone."""
+    named = [key for key in entry if key.lower() in _NAMED_AXES]
+    if not named or ("I" not in entry and len(named) == 1):
+        for key in named:
+            rename(entry, key, "I")
+        return
+    first, second = (["I"] * ("I" in entry) + named)[:2]
+    message = f"'{first}' and '{second}' leave open which axis bends; if it is that of '{first}', write "
+    scope.mistakes.append((entry, second, message + f"`I: {entry[first]}, I_minor: {entry[second]}`"))
+    entry["I"] = entry[first]
+    for key in named:
+        del entry[key]
+
+
+class Material(Entry):
+    """Elastic constants, density, thermal expansion and strength."""
+
+    E: Modulus | None = None
+    nu: Annotated[Varying, varying(units.PURE)] | None = None
+    G: Modulus | None = None
+    density: Annotated[Varying, varying(units.DENSITY, "non-negative")] | None = None
+    alpha: Annotated[Varying, varying(units.EXPANSION)] | None = None
+    yield_stress: Modulus | None = None
+
+    synonyms = {"fy": "yield_stress", "yield_strength": "yield_stress", "unit_weight": "density"}
+
+
+class SectionValues(Entry):
+    I: SecondMoment | None = None
+    A: Area | None = None
+    shear_area: Area | None = None
+    depth: Size | None = None
+    section_modulus: SectionModulus | None = None
+    plastic_modulus: SectionModulus | None = None
+    I_minor: SecondMoment | None = None
+    J: SecondMoment | None = None
+    Iw: Annotated[Varying, varying(units.WARPING, "non-negative")] | None = None
+    mass_per_length: LineMass | None = None
+
+    synonyms = dict.fromkeys(("wel", "sx"), "section_modulus") | {"wpl": "plastic_modulus", "it": "J", "cw": "Iw"}
+    hints = dict.fromkeys(("w", "s", "z"), "write `section_modulus: SIZE` if elastic, or `plastic_modulus: SIZE`")
+
+
+class Section(SectionValues):
+    """A shape with its dimensions, a section of the catalogue by its name, or the section's values."""
+
+    shape: Annotated[Literal["rectangle", "circle", "pipe", "box", "i", "channel", "tee"], keyword(*SHAPES)] | None = (
+        None
+    )
+    width: Size | None = None
+    height: Size | None = None
+    diameter: Size | None = None
+    thickness: Size | None = None
+    web: Size | None = None
+    flange: Size | None = None
+    name: Annotated[str, kinds.reads(_listed_section, str)] | None = None
+    axis: Axis = "major"
+    family: kinds.Text | None = None
+
+    synonyms = SectionValues.synonyms | {"type": "shape", "bf": "width", "tw": "web", "tf": "flange", "t": "thickness"}
+
+    @classmethod
+    def respell(cls, entry: tree.Map, scope: Scope) -> None:
+        """b, h, d and `depth` mean what the shape has; a width and a height alone are a rectangle."""
+        _respell_second_moment(entry, scope)
+        folded = {words.fold(key): key for key in entry}
+        if len(folded) == 2 and {_SIDES.get(word) for word in folded} == {"width", "height"}:
+            entry["shape"] = "rectangle"
+        shape = words.recognise(
+            entry.get(folded.get("shape") or folded.get("type") or "shape"), SHAPES, words.WORD_SYNONYMS
+        )
+        meanings = (
+            {"h": "depth"} if shape is None else {"d": "diameter"} if "diameter" in SHAPES[shape].sizes else _SIDES
+        )
+        for word, meaning in meanings.items():
+            if word in folded and word != meaning and meaning not in entry:
+                rename(entry, folded[word], meaning)
+            elif word in folded and word != meaning:
+                message = f"the {meaning} is given twice; keep one, as in `{meaning}: {entry[meaning]}`"
+                scope.mistakes.append((entry, folded[word], message))
+                del entry[folded[word]]
+
+    def problem(self, scope: Scope) -> str | None:
+        given = self.model_fields_set - {"shape", "family"}
+        if self.name is not None:
+            extra = sorted(self.model_fields_set - {"name", "axis", "family"})
+            return f"the catalogue gives {self.name} its values, so it cannot also have {extra[0]}" if extra else None
+        if "axis" in given:
+            return "'axis' turns a section of the catalogue; write this one's values or dimensions as they lie"
+        if self.shape is None:
+            sizes = sorted(given - set(SectionValues.model_fields))
+            if sizes or not given:
+                return f"'shape' is missing; write one of: {words.listing(SHAPES)}"
+            return None
+        needed = SHAPES[self.shape].sizes
+        if extra := sorted(given - set(needed) - {"shear_area", "J", "Iw", "mass_per_length"}):
+            return f"a {self.shape} is given by {words.listing(needed)}, so it cannot also have {words.listing(extra)}"
+        if missing := [size for size in needed if size not in given]:
+            return f"a {self.shape} also needs {words.listing(missing)}"
+        return None
+
+
+_NAME_OR_MAP = Discriminator(lambda raw: "[name]" if isinstance(raw, str) else "[map]")
+_SectionOrName = Annotated[
+    Annotated[Section, Tag("[map]")] | Annotated[str, kinds.reads(_section_name, str | int), Tag("[name]")],
+    _NAME_OR_MAP,
+]
+_MaterialOrName = Annotated[
+    Annotated[Material, Tag("[map]")] | Annotated[str, kinds.reads(_material_name, str | int), Tag("[name]")],
+    _NAME_OR_MAP,
+]
+MaterialOrListed = Annotated[
+    Annotated[Material, Tag("[map]")] | Annotated[str, kinds.reads(_listed_material, str), Tag("[name]")], _NAME_OR_MAP
+]
+
+
+class Foundation(Entry):
+    """A Winkler bed, by its stiffness or by a modulus of subgrade reaction under a width."""
+
+    stiffness: Annotated[Varying, varying(units.STRESS, "non-negative")] | None = None
+    modulus: Annotated[Varying, varying(units.SUBGRADE, "non-negative")] | None = None
+    width: Annotated[float, kinds.number(units.LENGTH, "positive")] | None = None
+
+    synonyms = {"b": "width", "ks": "modulus", "subgrade_modulus": "modulus"}
+    hints = {"k": "write `stiffness: SIZE` if it is per length of beam, or `modulus: SIZE` and `width` if per area"}
+
+    def problem(self, scope: Scope) -> str | None:
+        if (self.stiffness is None) == (self.modulus is None):
+            return "give either 'stiffness' (per length of beam), or 'modulus' (per area) and 'width'"
+        return None
+
+
+_FoundationOrStiffness = Annotated[
+    Annotated[Foundation, Tag("[map]")] | Annotated[Varying, varying(units.STRESS, "non-negative"), Tag("[value]")],
+    Discriminator(lambda raw: "[map]" if isinstance(raw, dict) else "[value]"),
+]
+
+
+class Properties(Material, SectionValues):
+    """Of a beam, a segment, a member, or all members of a group or a frame."""
+
+    material: _MaterialOrName | None = None
+    section: _SectionOrName | None = None
+    axis: Axis = "major"
+    EI: Annotated[Varying, varying(units.RIGIDITY, "positive")] | None = None
+    EA: Annotated[Varying, varying(units.FORCE, "positive")] | None = None
+    foundation: _FoundationOrStiffness | None = None
+
+    synonyms = Material.synonyms | SectionValues.synonyms | {"profile": "section", "grade": "material", "ae": "EA"}
+    hints = SectionValues.hints | {
+        **dict.fromkeys(("supports", "loads", "hinges", "masses"), "it belongs at the top level, not indented"),
+        **dict.fromkeys(("width", "height", "diameter", "shape"), "it belongs inside `section: {shape: ...}`"),
+        "mass": "write `mass_per_length: SIZE`, or 'density'",
+        "l": "write `length: SIZE`",
+    }
+
+    @classmethod
+    def respell(cls, entry: tree.Map, scope: Scope) -> None:
+        """A width and a height beside the other properties are a rectangle."""
+        if entry.keys() <= cls.valid_keys().keys():
+            return
+        _respell_second_moment(entry, scope)
+        sides = [key for key in entry if words.fold(key) in _SIDES]
+        if len({_SIDES[words.fold(key)] for key in sides}) == 2 and not entry.keys() & {"section", "shape", "I", "EI"}:
+            entry["section"] = section = tree.Map()
+            section.update({"shape": "rectangle"} | {key: entry.pop(key) for key in sides})
+            section.lines.update({key: entry.lines[key] for key in sides if key in entry.lines})

@@ -1,0 +1,28 @@
+"""The spans of a beam: the stretches between the supports that carry it."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from beamcli.case.keys.kinds import SAME_PLACE
+from beamcli.case.keys.structure import Support
+
+
+class Span(NamedTuple):
+    number: int
+    start: float
+    end: float
+    free_end: int | None  # of an overhang or cantilever: 0 for its start, 1 for its end
+
+
+def spans_of(supports: Iterable[Support], length: float) -> list[Span]:
+    """Counted from 1. A left overhang before them is 0, so that the numbers are those of the `spans` key."""
+    edges: list[float] = []
+    for x in sorted(support.at or 0.0 for support in supports if "uy" in support.held or support.ky):
+        if not edges or x - edges[-1] > SAME_PLACE * length:
+            edges.append(x)
+    if not edges:
+        return [Span(1, 0.0, length, None)]
+    stretches: list[tuple[float, float, int | None]] = [(a, b, None) for a, b in zip(edges, edges[1:])]
+    first = 0 if stretches and edges[0] > 0 else 1
+    stretches = [(0.0, edges[0], 0)] * (edges[0] > 0) + stretches + [(edges[-1], length, 1)] * (edges[-1] < length)
+    return [Span(number, *stretch) for number, stretch in enumerate(stretches, first)]

@@ -1,0 +1,192 @@
+"""What one beam, segment, group or member gives: itself, and through its material and its section."""
+
+from dataclasses import dataclass
+from operator import mul, truediv
+from typing import Any
+
+from beamcli.case import profiles
+from beamcli.case.catalogue import materials
+from beamcli.case.keys.entry import Entry
+from beamcli.case.keys.member_values import Foundation, Properties, Section
+from beamcli.case.keys.schema import CaseFile
+from beamcli.case.keys.sections import SHAPES, Lateral, Values
+from beamcli.case.profiles import Profile, lift
+from beamcli.case.text.source import KeyPath, Remark
+from beamcli.case.values.formula import Formula
+from beamcli.case.values.units import UnitSystem
+
+Level = dict[str, Profile]
+"""Besides the keys of a case: `top` and `bottom`, the distances to the fibres; the `width` of a rectangle or a footing;
+and `unsymmetric`, which is 1 for a section that is not symmetric about both axes."""
+Extent = tuple[float, float, float]
+"""The start and end of a stretch, and the length of its member."""
+
+_SIGNS = {"nu": "any", "alpha": "any"}
+_SIGNS |= dict.fromkeys(("density", "mass_per_length", "foundation", "stiffness", "modulus", "Iw"), "non-negative")
+_NOT_VALUES = {"start", "end", "length", "segments", "span", "nodes", "members", "groups", "group", "type", "releases"}
+_NOT_VALUES |= {"material", "section", "shape", "name", "axis", "family", "only"}
+_CONVENTIONS = {
+    "bottom",
+    "shear_area",
+    "J",
+    "Iw",
+    "plastic_modulus",
+    "mass_per_length",
+}  # these may replace a section's
+_MODULI_AGREE = 0.05  # tabulated values of E, G and nu for one metal disagree by up to this much
+_ANY_VALID = 0.3  # stands in for a value that was refused
+_ABOVE_MINUS_ONE = 1e-9
+
+
+def shear_modulus(E: Any, nu: Any) -> Any:
+    return E / (2 + 2 * nu)
+
+
+@dataclass
+class Levels:
+    case: CaseFile
+    system: UnitSystem
+    mistakes: list[Remark]
+
+    def given(self, entry: Entry, path: KeyPath, extent: Extent) -> Level:
+        """The values that an entry gives itself, as profiles."""
+        level: Level = {}
+        for key in entry.model_fields_set - _NOT_VALUES:
+            value = getattr(entry, key)
+            if isinstance(value, Foundation):
+                continue
+            level[key] = profiles.bind(value, *extent)
+            if isinstance(value, Formula) and (
+                why := profiles.fault(level[key], *extent[:2], _SIGNS.get(key, "positive"))
+            ):
+                self.mistakes.append(((*path, key), f"'{value.text}' cannot serve: {why}"))
+                level[key] = _ANY_VALID
+        if "nu" in level:
+            within = lift(lambda nu: (nu + 1 - _ABOVE_MINUS_ONE) * (0.5 - nu), level["nu"])
+            if profiles.lowest(within, *extent[:2])[0] < 0:
+                self.mistakes.append(((*path, "nu"), "Poisson's ratio lies above -1 and at most at 0.5"))
+                level["nu"] = _ANY_VALID
+        return level
+
+    def _listed_material(self, name: str) -> Level:
+        return {
+            key: si / self.system.size(materials.KINDS[key].dimension) for key, si in materials.MATERIALS[name].items()
+        }
+
+    def _listed_section(self, name: str, minor: bool) -> tuple[Level, str]:
+        """With the name of its steel."""
+        from beamcli.case.catalogue import steel
+
+        listed = steel.find(name)
+        assert listed is not None
+        level: Level = {
+            key: si / self.system.metres ** steel.POWERS[key] for key, si in steel.values(listed, minor).items()
+        }
+        return level | ({"unsymmetric": 1.0} if listed.shape == "channel" else {}), listed.steel
+
+    def _shape(self, section: Section, path: KeyPath, extent: Extent) -> Level:
+        level = self.given(section, path, extent)
+        if section.shape is None:
+            return level
+        shape = SHAPES[section.shape]
+        sizes = [level.pop(name) for name in shape.sizes]
+        if profiles.lowest(lift(lambda *s: 1.0 * shape.fits(*s), *sizes), *extent[:2])[0] < 1:
+            self.mistakes.append((path, f"this {section.shape} cannot exist: {shape.rule}"))
+            return dict.fromkeys(Values._fields, 1.0)
+        found: Level = {"width": sizes[0]} if section.shape == "rectangle" else {}
+        found |= zip(Values._fields, profiles.lift_each(shape.values, len(Values._fields), *sizes))
+        if shape.lateral is None:
+            return found | {"unsymmetric": 1.0} | level
+        return (
+            found | dict(zip(Lateral._fields, profiles.lift_each(shape.lateral, len(Lateral._fields), *sizes))) | level
+        )
+
+    def _section(self, entry: Properties, path: KeyPath, extent: Extent) -> tuple[Level, str | None, str | None]:
+        """The values of an entry's section, its name, and that of its steel if it is from the catalogue."""
+        section, name = entry.section, None
+        where: KeyPath = (*path, "section")
+        if isinstance(section, str) and section in self.case.sections:
+            name, where = section, ("sections", section)
+            section = self.case.sections[name]
+        listed = section if isinstance(section, str) else section and section.name
+        if listed:
+            minor = "minor" in (entry.axis, getattr(section, "axis", None))
+            level, steel = self._listed_section(listed, minor)
+            return level, listed + ", minor axis" * minor, steel
+        if "axis" in entry.model_fields_set:
+            self.mistakes.append(((*path, "axis"), "turns a section of the catalogue, and must stand beside it"))
+        if not isinstance(section, Section):
+            return {}, None, None
+        return self._shape(section, where, extent), name or section.shape, None
+
+    def _material(self, entry: Properties, path: KeyPath, extent: Extent) -> tuple[Level, str | None, bool]:
+        """The values of an entry's material, its name, and whether it is from the catalogue."""
+        material, name = entry.material, None
+        where: KeyPath = (*path, "material")
+        if isinstance(material, str) and material in self.case.materials:
+            name, where = material, ("materials", material)
+            material = self.case.materials[name]
+        if isinstance(material, str):
+            return self._listed_material(material), material, True
+        return self.given(material, where, extent) if material else {}, name, False
+
+    def _fibres(self, level: Level, I: Profile | None, path: KeyPath) -> None:
+        """The distances to the outer fibres, from a depth or from I and the section modulus."""
+        if "depth" in level:
+            level["top"] = level["bottom"] = lift(lambda depth: depth / 2, level.pop("depth"))
+        if "section_modulus" in level:
+            modulus = level.pop("section_modulus")
+            if I is None:
+                self.mistakes.append(((*path, "section_modulus"), "needs 'I' beside it"))
+            else:
+                level["top"] = level["bottom"] = lift(truediv, I, modulus)
+
+    def _foundation(self, bed: Foundation, path: KeyPath, extent: Extent, width: Profile | None) -> Level:
+        given = self.given(bed, path, extent)
+        if (width := given.get("width", width)) is None and "modulus" in given:
+            self.mistakes.append((path, "'modulus' needs the 'width' that bears on the soil"))
+        stiffness = given["stiffness"] if "stiffness" in given else lift(mul, given["modulus"], width or 1.0)
+        return {"foundation": stiffness} | ({"width": width} if width else {})
+
+    def _compare_moduli(self, level: Level, path: KeyPath, extent: Extent) -> None:
+        """Tables give E, G and nu together, each rounded. They must agree on G = E / 2(1 + nu)."""
+        if "E" not in level:
+            self.mistakes.append(((*path, "G"), "'nu' and 'G' give the shear modulus twice; keep one"))
+            return
+        implied = lift(shear_modulus, level["E"], level["nu"])
+        agreement, x = profiles.lowest(lift(lambda a, b: -abs(a / b - 1), level["G"], implied), *extent[:2])
+        if -agreement > _MODULI_AGREE:
+            message = f"'nu' and 'G' give the shear modulus twice, and E with nu gives {profiles.at(implied, x):.6g}"
+            self.mistakes.append(((*path, "G"), f"{message}; keep one"))
+
+    def of(
+        self, entry: Properties, path: KeyPath, extent: Extent, below: Level
+    ) -> tuple[Level, str | None, str | None]:
+        """An entry's values, and the names of its section and material. What it gives replaces the catalogue's."""
+        level = self.given(entry, path, extent)
+        section, section_name, steel = self._section(entry, path, extent)
+        material, material_name, is_listed = self._material(entry, path, extent)
+        for part in (level, section):
+            self._fibres(part, (section | part).get("I"), path)
+        for name, part in (("material", {} if is_listed else material), ("section", section)):
+            for key in sorted(level.keys() & part.keys() - _CONVENTIONS):
+                key = "depth" if key == "top" else key
+                self.mistakes.append(((*path, key), f"given twice, here and by the {name}; keep one"))
+        if is_listed or "mass_per_length" in section:
+            material = _giving_way(material, section | level)
+        level = material | section | level
+        if steel:  # a steel section needs no material
+            material_name = material_name or (None if "E" in below | level else steel)
+            level = _giving_way(self._listed_material(steel), below | level) | level
+        if isinstance(entry.foundation, Foundation):
+            level |= self._foundation(entry.foundation, (*path, "foundation"), extent, (below | level).get("width"))
+        if "nu" in level and "G" in level:
+            self._compare_moduli(level, path, extent)
+            del level["nu"]
+        return level, section_name, material_name
+
+
+def _giving_way(material: Level, given: Level) -> Level:
+    """A material without the values that are given, in that or in another form."""
+    rivals = {"nu": "G", "G": "nu", "density": "mass_per_length"}
+    return {key: value for key, value in material.items() if key not in given and rivals.get(key) not in given}

@@ -1,0 +1,87 @@
+"""`mass_from`: the weight of some loads as mass, on the stretches and at points."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from beamcli.case import profiles
+from beamcli.case.keys import loads
+from beamcli.case.keys.kinds import SAME_PLACE
+from beamcli.case.keys.schema import CaseFile
+from beamcli.case.keys.structure import MassOfLoad
+from beamcli.case.levels import Level
+from beamcli.case.profiles import Profile, lift
+from beamcli.case.properties import Stretch
+from beamcli.case.text.source import Remark
+
+_UPWARDS = "points upwards, so `mass_from` would make a negative mass of it; give it a case of its own"
+_ROUNDING = 1e-12
+
+
+class _Line(NamedTuple):
+    start: float
+    end: float
+    mass: Profile
+
+
+def shares(case: CaseFile) -> Iterator[tuple[int, loads.Load, float]]:
+    """Each constant load that `mass_from` takes, with its index and factor."""
+    for i, load in enumerate(case.loads if case.mass_from else ()):
+        factor = case.mass_from.get(load.case or "", 0.0) if isinstance(case.mass_from, dict) else 1.0
+        if factor and load.time is None:
+            yield i, load, factor
+
+
+def _weight(case: CaseFile, load: loads.DistributedLoad, L: float) -> Profile:
+    """The downward force per length of member."""
+    c, s = 1.0, 0.0
+    if case.frame:
+        member = case.frame.members[str(load.member)]
+        c, s = ((b - a) / L for a, b in zip(case.frame.nodes[member.start], case.frame.nodes[member.end]))
+    of_x, of_y = {"global": (0.0, 1.0), "projected": (0.0, abs(c)), "local": (s, c)}[load.axes]
+    qx, qy = (profiles.bind(q, load.start, L if load.end is None else load.end, L) for q in (load.qx, load.qy))
+    return lift(lambda x, y: -(of_x * x + of_y * y), qx, qy)
+
+
+def _with_lines(
+    stretch: Stretch, lines: list[_Line], L: float, shared: dict[tuple[int, Profile], Level]
+) -> Iterator[Stretch]:
+    """The stretch, cut where a line of mass starts or ends."""
+    edges = [stretch.start]
+    for x in sorted(x for line in lines for x in line[:2]):
+        if edges[-1] + SAME_PLACE * L < x < stretch.end - SAME_PLACE * L:
+            edges.append(x)
+    for start, end in zip(edges, [*edges[1:], stretch.end]):
+        parts = [line.mass for line in lines if line.start < (start + end) / 2 < line.end]
+        mass = lift(lambda *masses: sum(masses), *parts)
+        values = shared.setdefault((id(stretch.values), mass), stretch.values | {"mass_of_loads": mass})
+        yield stretch._replace(start=start, end=end, values=values)
+
+
+def apply(case: CaseFile, stretches: list[Stretch], gravity: float) -> tuple[CaseFile, list[Stretch], list[Remark]]:
+    """The case and its stretches with that mass, and the mistakes. `gravity` is NaN in a case without units."""
+    given_g = (load.g for load in case.loads if isinstance(load, loads.SelfWeight) and load.g)
+    if math.isnan(g := next(given_g, gravity)):
+        return (
+            case,
+            stretches,
+            [(("mass_from",), "needs gravity: give the case `units`, or a self_weight load with 'g'")],
+        )
+    index = {name: i for i, name in enumerate(case.frame.members if case.frame else [None])}
+    lengths = {stretch.member: stretch.end for stretch in stretches}
+    lines, masses, mistakes = defaultdict[int, list[_Line]](list), [], list[Remark]()
+    for i, load, factor in shares(case):
+        if isinstance(load, loads.PointLoad) and load.fy:
+            place = {"member": load.member, "at": load.at, "node": load.node}
+            masses.append(MassOfLoad.model_construct(None, mass=-load.fy * factor / g, **place))
+            mistakes += [(("loads", i), _UPWARDS)] * (load.fy > 0)
+        elif isinstance(load, loads.DistributedLoad):
+            L = lengths[index[load.member]]
+            end, weight = L if load.end is None else load.end, _weight(case, load, L)
+            size = -profiles.lowest(lift(lambda q: -abs(q), weight), load.start, end)[0]
+            mistakes += [(("loads", i), _UPWARDS)] * (profiles.lowest(weight, load.start, end)[0] < -_ROUNDING * size)
+            lines[index[load.member]].append(_Line(load.start, end, lift(lambda q, f=factor / g: f * q, weight)))
+    shared: dict[tuple[int, Profile], Level] = {}
+    cut = [part for s in stretches for part in _with_lines(s, lines[s.member], lengths[s.member], shared)]
+    return case.model_copy(update={"masses": (*case.masses, *masses)}), cut, mistakes

@@ -1,0 +1,211 @@
+"""Short forms of things at places: plain places, and one entry for a list or a wildcard of places."""
+
+from collections.abc import Callable, Iterator
+from fnmatch import fnmatchcase
+from itertools import product
+from math import prod
+from typing import Any
+
+from beamcli.case import limits
+from beamcli.case.keys.criteria import KINDS, Criterion
+from beamcli.case.keys.structure import HOLDS, Support
+from beamcli.case.shorthand.edits import Typed, as_list, as_map, refuse, set_key, spelt
+from beamcli.case.text import tree, words
+from beamcli.case.values.scope import Scope
+
+_PLACES = {"member": "members", "node": "nodes", "span": "spans", "at": "at"}  # each with its plural
+_GROUPS = ("supports", "hinges", "masses", "loads")
+
+
+def _has_wildcard(raw: Any) -> bool:
+    return isinstance(raw, str) and ("*" in raw or "?" in raw)
+
+
+def matching(pattern: str, names: dict[str, Any]) -> list[str]:
+    """A name that exists is itself. Else it is a wildcard, `all`, or the name of a group of members."""
+    if pattern in names:
+        return [pattern]
+    wildcard = "*" if pattern == "all" else pattern.replace("[", "[[]")
+    return [name for name, raw in names.items() if fnmatchcase(name, wildcard) or _group_of(raw) == pattern]
+
+
+def _group_of(member: Any) -> Any:
+    return member.get("group") if isinstance(member, dict) else None
+
+
+def _named(top: Typed, group: str) -> dict[str, Any]:
+    frame = top.get("frame")
+    found = frame.get(group) if frame else None
+    return found.value if found and isinstance(found.value, dict) else {}
+
+
+def _each(given: Typed, names: dict[str, Any], scope: Scope) -> list[Typed]:
+    """The items of a list, with each wildcard replaced by its names, and no name twice."""
+    found: dict[object, Typed] = {}
+    for i, item in enumerate(given.items()):
+        matched = matching(item.value, names) if names and isinstance(item.value, str) else []
+        if names and not matched and _has_wildcard(item.value):
+            refuse(scope, item, f"{words.quoted(item.value)} matches none of: {words.listing(names)}")
+        found.update([(name, item.but(name)) for name in matched] if matched else [(i, item)])
+    if not found:
+        refuse(scope, given, "is an empty list")
+    return list(found.values())
+
+
+def _is_single(raw: Any, names: dict[str, dict[str, Any]]) -> bool:
+    """Whether an entry plainly stands at one place, which spares most of them any further look."""
+    for key, value in raw.items() if isinstance(raw, dict) else ():
+        word = key.lower().removesuffix("s")
+        if word in _PLACES and (key != word or not isinstance(value, str) or value not in (names.get(word) or [value])):
+            return False
+    return True
+
+
+def _at_each_place(entry: Typed, names: dict[str, dict[str, Any]], scope: Scope) -> Iterator[Typed]:
+    places = {key: entry.take(key, plural) for key, plural in _PLACES.items() if spelt(entry.value, key, plural)}
+    choices = {key: _each(given, names.get(key, {}), scope) for key, given in places.items() if given}
+    if (count := prod(map(len, choices.values()))) > limits.EXPANDED_ENTRIES:
+        refuse(scope, entry, f"stands for {count:,} entries, past the limit of {limits.EXPANDED_ENTRIES:,}")
+        return
+    for values in product(*choices.values()):
+        made = tree.copy(entry.value)
+        for key, value in zip(choices, values):
+            set_key(made, key, value)
+        yield entry.but(made)
+
+
+def _fill_span(entry: Typed, group: str) -> None:
+    """A stretch on a span is the whole span unless it says otherwise."""
+    if not isinstance(entry.value, dict) or "span" not in entry.value:
+        return
+    kind = entry.get("type")
+    if group == "segments" or (
+        kind and words.recognise(kind.value, ("distributed", "temperature"), words.WORD_SYNONYMS)
+    ):
+        for key, other, default in (("from", "start", "0"), ("to", "end", "L")):
+            if entry.get(key, other) is None:
+                entry.put(key, entry.child("span").but(default))
+
+
+def expand_group(parent: Typed, group: str, scope: Scope) -> None:
+    """Each entry that names several places becomes one for each."""
+    given = parent.get(group)
+    if given is None or not isinstance(given.value, list | dict):
+        return
+    names = {"member": _named(parent, "members"), "node": _named(parent, "nodes")}
+    raws = given.value if isinstance(given.value, list) else [given.value]
+    if all(_is_single(raw, names) and "span" not in (raw or ()) for raw in raws):
+        return
+    made: list[Typed] = []
+    for entry in given.items():
+        made += [entry] if _is_single(entry.value, names) else _at_each_place(entry, names, scope)
+        if len(made) > limits.EXPANDED_ENTRIES:
+            return refuse(scope, given, f"stand for more entries than the limit of {limits.EXPANDED_ENTRIES:,}")
+    for entry in made:
+        _fill_span(entry, group)
+    parent.put(group, given.but(as_list(made)))
+
+
+def lay_supports_over(top: Typed, made: list[Typed], index_of: Callable[[Typed], int | None]) -> None:
+    """The case's own supports follow those that were made, or replace the one at their place.
+
+    One that only adds a settlement, a rotary spring or the like keeps the type of the one that it replaces.
+    """
+    given, supports, replaced = top.get("supports"), list(made), set()
+    for support in given.items() if given else ():
+        if (i := index_of(support)) is None or i in replaced:
+            supports.append(support)
+            continue
+        if not any(support.get(key) for key in ("type", "hold", "ky")):
+            support.put("type", made[i].child("type"))
+        supports[i] = support
+        replaced.add(i)
+    top.put("supports", (given or made[0]).but(as_list(supports)))
+
+
+def mentions_a_span(top: Typed) -> bool:
+    beam = top.get("beam")
+    groups = [*map(top.get, (*_GROUPS, "criteria", "limits", "braces")), beam.get("segments") if beam else None]
+    entries = [item.value for group in groups if group for item in group.items()]
+    probes = top.get("probes")
+    entries += probes.value.values() if probes and isinstance(probes.value, dict) else ()
+    nested = [own for entry in entries if isinstance(entry, dict) for own in entry.values() if isinstance(own, list)]
+    entries += [item for own in nested for item in own]  # loads under the names of their cases
+    return any(isinstance(entry, dict) and {"span", "spans"} & set(map(words.fold, entry)) for entry in entries)
+
+
+def _at(place: Typed, scope: Scope) -> Typed:
+    return place.but(as_map([("node" if scope.is_frame else "at", place)])) if isinstance(place.value, str) else place
+
+
+def _supports_by_place(given: Typed, scope: Scope) -> list[Typed]:
+    """`{A: fixed, D: pin}`, or on a beam `{0: fixed, 6: roller}`."""
+    made = []
+    for place in given.value:
+        kind = given.child(place)
+        support = kind if isinstance(kind.value, dict) else kind.but(as_map([("type", kind)]))
+        support.put("node" if scope.is_frame else "at", kind.but(place))
+        made.append(support)
+    return made
+
+
+def expand_plain_places(root: tree.Map, scope: Scope) -> None:
+    top = Typed(root, 1, ())
+    for group in ("hinges", "braces"):
+        if given := top.get(group):
+            top.put(group, given.but(as_list(_at(place, scope) for place in given.items())))
+    if (
+        (probes := top.get("probes"))
+        and isinstance(probes.value, list)
+        and all(isinstance(p, str) for p in probes.value)
+    ):
+        top.put("probes", probes.but(as_map((item.value, _at(item, scope)) for item in probes.items())))
+    elif probes and isinstance(probes.value, dict):
+        top.put("probes", probes.but(as_map((name, _at(probes.child(name), scope)) for name in probes.value)))
+    if (supports := top.get("supports")) and isinstance(supports.value, dict) and supports.value:
+        by_place = all(
+            isinstance(v, dict) or words.recognise(v, HOLDS, words.WORD_SYNONYMS) for v in supports.value.values()
+        )
+        if by_place and not any(
+            words.recognise(key, Support.valid_keys(), words.KEY_SYNONYMS) for key in supports.value
+        ):
+            top.put("supports", supports.but(as_list(_supports_by_place(supports, scope))))
+    for item in supports.items() if supports and isinstance(supports.value, list) and not scope.is_frame else ():
+        if isinstance(item.value, str):
+            kind = words.recognise(item.value, HOLDS, words.WORD_SYNONYMS)
+            example = f"{{at: 0, type: {kind}}}" if kind else f"{{at: {item.value}, type: pin}}"
+            refuse(scope, item, f"a support has a place and a type; write `{example}`, or give the beam `spans`")
+
+
+def _one_limit_each(top: Typed, scope: Scope) -> None:
+    """An entry with several limits becomes one for each; its members, nodes and spans stay lists."""
+    given = top.get("criteria")
+    if given is None:
+        return
+    made = []
+    for entry in given.items():
+        for key in ("member", "node"):
+            if places := entry.take(key, _PLACES[key]):
+                entry.put(key, places.but(as_list(_each(places, _named(top, _PLACES[key]), scope))))
+        keys = entry.value if isinstance(entry.value, dict) else ()
+        kinds = [key for key in keys if words.recognise(key, KINDS, Criterion.synonyms)]
+        for kind in kinds if len(kinds) > 1 else ():
+            own = tree.copy(entry.value)
+            for other in set(kinds) - {kind}:
+                del own[other]
+            made.append(entry.but(own))
+        made += [entry] if len(kinds) < 2 else []
+    top.put("criteria", given.but(as_list(made)))
+
+
+def expand_lists(root: tree.Map, scope: Scope) -> None:
+    top = Typed(root, 1, ())
+    for group in _GROUPS:
+        expand_group(top, group, scope)
+    _one_limit_each(top, scope)
+    loads, analysis = top.get("loads"), top.get("analysis")
+    raws = loads.value if loads and isinstance(loads.value, list) else []
+    travelling = [loads.child(i) for i, raw in enumerate(raws) if loads and isinstance(raw, dict) and "path" in raw]
+    for entry in [*travelling, *([analysis] if analysis else [])]:
+        if (path := entry.get("path")) and any(_has_wildcard(item.value) for item in path.items()):
+            entry.put("path", path.but(as_list(_each(path, _named(top, "members"), scope))))

@@ -1,0 +1,143 @@
+"""Short forms of a frame: lists of nodes and members, a grid, and keys that all members share."""
+
+from collections.abc import Iterator
+from itertools import count, islice, product
+from string import ascii_uppercase
+
+from beamcli.case import limits
+from beamcli.case.shorthand import edits, entries
+from beamcli.case.shorthand.edits import Typed, as_map, refuse, set_key
+from beamcli.case.text import tree, words
+from beamcli.case.values.scope import Scope
+
+_OF_EACH_MEMBER = ("type", "releases", "only")  # on a frame or a group, these are handed to its members
+_GRID_KEYS = ("bays", "storeys", "base", "columns", "beams")
+_LONGEST_JOINED_NAME = 40
+
+
+def _by_name(frame: Typed, group: str, scope: Scope) -> None:
+    """A list becomes a map. Entries without a `name` are numbered by their place in it."""
+    given = frame.get(group)
+    if given is None or not isinstance(given.value, list):
+        return
+    named: dict[str, Typed] = {}
+    for number, item in enumerate(given.items(), 1):
+        name = item.take("name", "id") or item.but(item.value if isinstance(item.value, str) else str(number))
+        if str(name.value) in named:
+            refuse(scope, name, f"the name {words.quoted(name.value)} is given twice; keep one")
+        named[str(name.value)] = item.but({}) if isinstance(item.value, str) else item
+    frame.put(group, given.but(as_map(named.items())))
+
+
+def _ends_in_name(name: str, nodes: dict[str, object]) -> list[str]:
+    """The two nodes that `AB` or `A-B` names, if there is only one way to read it."""
+    cuts = range(1, min(len(name), _LONGEST_JOINED_NAME))
+    pairs = {(name[:i].rstrip("-_ "), name[i:].lstrip("-_ ")) for i in cuts}
+    found = [pair for pair in pairs if pair[0] in nodes and pair[1] in nodes]
+    return list(found[0]) if len(found) == 1 else []
+
+
+def _expand_ends(members: Typed, nodes: dict[str, object]) -> None:
+    """A member may be `[A, B]`, have `nodes: [A, B]`, or be named after its nodes."""
+    for name, raw in list(members.value.items()):
+        if isinstance(raw, dict) and "from" in raw:
+            continue
+        member = members.child(name)
+        ends = member if isinstance(raw, list) else member.take("nodes", "ends")
+        if ends is None and not (isinstance(raw, str) or member.get("from", "start") or member.get("to", "end")):
+            ends = member.but(_ends_in_name(name, nodes))
+        if ends is not None and len(ends.items()) == 2:
+            member = member if isinstance(raw, dict) else member.but({})
+            for key, end in zip(("from", "to"), ends.items()):
+                member.put(key, end)
+            set_key(members.value, name, member)
+
+
+def _line_names() -> Iterator[str]:
+    """A to Z, and then AA, AB and so on."""
+    return ("".join(letters) for size in count(1) for letters in product(ascii_uppercase, repeat=size))
+
+
+def _read_grid(grid: Typed, scope: Scope) -> tuple[list[float], list[float]] | None:
+    """The x of its lines and the y of its levels."""
+    if not isinstance(grid.value, dict):
+        refuse(scope, grid, "is a map, as in `{bays: [6, 6], storeys: [4, 3.5], base: fixed}`")
+        return None
+    for key in grid.value:
+        if not words.recognise(key, _GRID_KEYS, words.KEY_SYNONYMS):
+            refuse(scope, grid.child(key), f"unknown key; {words.advice(key, _GRID_KEYS)}")
+    bays, storeys = grid.get("bays"), grid.get("storeys")
+    if bays is None or storeys is None:
+        refuse(scope, grid, "needs the lengths of its `bays` and `storeys`, as in `bays: [6, 6], storeys: [4, 3.5]`")
+        return None
+    widths, heights = (edits.lengths(scope, typed, limits.GRID_MEMBERS) for typed in (bays, storeys))
+    if widths and heights and (members := (2 * len(widths) + 1) * len(heights)) > limits.GRID_MEMBERS:
+        refuse(scope, grid, f"makes {members:,} members, past the limit of {limits.GRID_MEMBERS:,}")
+    elif widths and heights:
+        return edits.running_sum(widths), edits.running_sum(heights)
+    return None
+
+
+def _lay_over(frame: Typed, group: str, made: dict[str, Typed], source: Typed) -> None:
+    """The frame's own nodes or members add to those that were made, or change the keys of one."""
+    given = frame.get(group)
+    if given and not isinstance(given.value, dict):
+        return
+    for name in given.value if given else ():
+        assert given is not None
+        own = given.child(name)
+        if name in made and isinstance(made[name].value, dict) and isinstance(own.value, dict):
+            for key in made[name].value:
+                if own.get(key) is None:
+                    own.put(key, made[name].child(key))
+        made[name] = own
+    frame.put(group, (given or source).but(as_map(made.items())))
+
+
+def _expand_grid(top: Typed, frame: Typed, grid: Typed, scope: Scope) -> None:
+    if (sizes := _read_grid(grid, scope)) is None:
+        return
+    lines = dict(zip(islice(_line_names(), len(sizes[0])), sizes[0]))
+    levels, names = list(enumerate(sizes[1])), list(lines)
+    nodes = {f"{line}{level}": grid.but([repr(x), repr(y)]) for level, y in levels for line, x in lines.items()}
+    members = {}
+    for level, _ in levels[1:]:
+        for line in names:
+            column = {"from": f"{line}{level - 1}", "to": f"{line}{level}", "group": "columns"}
+            members[f"col-{line}{level}"] = grid.but(column)
+        for a, b in zip(names, names[1:]):
+            members[f"beam-{a}{b}{level}"] = grid.but({"from": f"{a}{level}", "to": f"{b}{level}", "group": "beams"})
+    _lay_over(frame, "nodes", nodes, grid)
+    _lay_over(frame, "members", members, grid)
+    _lay_over(frame, "groups", {key: grid.get(key) or grid.but({}) for key in ("columns", "beams")}, grid)
+    if base := grid.get("base"):
+        entries.expand_group(top, "supports", scope)
+        feet = {f"{line}0": i for i, line in enumerate(names)}
+        made = [base.but(as_map([("node", base.but(foot)), ("type", base)])) for foot in feet]
+        entries.lay_supports_over(top, made, lambda s: feet.get(str(node.value)) if (node := s.get("node")) else None)
+
+
+def _hand_down(frame: Typed, members: Typed) -> None:
+    """Keys that are no properties go from the frame and the groups to each member that lacks them."""
+    groups = frame.get("groups")
+    holders = {name: groups.child(name) for name in groups.value} if groups and isinstance(groups.value, dict) else {}
+    for key in _OF_EACH_MEMBER:
+        shared, of_group = frame.take(key), {name: group.take(key) for name, group in holders.items()}
+        for name, raw in members.value.items() if shared or any(of_group.values()) else ():
+            value = (of_group.get(str(raw.get("group"))) or shared) if isinstance(raw, dict) else None
+            if value and members.child(name).get(key) is None:
+                set_key(raw, key, value)
+
+
+def expand(root: tree.Map, scope: Scope) -> None:
+    top = Typed(root, 1, ())
+    frame = top.get("frame")
+    assert frame is not None
+    for group in ("nodes", "members"):
+        _by_name(frame, group, scope)
+    if grid := frame.take("grid"):
+        _expand_grid(top, frame, grid, scope)
+    nodes, members = frame.get("nodes"), frame.get("members")
+    if nodes and members and isinstance(nodes.value, dict) and isinstance(members.value, dict):
+        _expand_ends(members, nodes.value)
+        _hand_down(frame, members)

@@ -1,0 +1,139 @@
+"""Short forms of loads."""
+
+from collections.abc import Iterator
+
+from beamcli.case.keys import kinds
+from beamcli.case.keys.loads import LOAD_TYPES
+from beamcli.case.shorthand import edits
+from beamcli.case.shorthand.edits import Typed, as_list, as_map, refuse
+from beamcli.case.text import tree, words
+from beamcli.case.values import units
+from beamcli.case.values.scope import Scope
+
+_PLAIN_KEYS = {"type", "case", "member", "node", "at", "fx", "fy", "qx", "qy", "from", "to"}
+_TYPE_BY_KEY = {
+    "axles": "moving",
+    "speed": "moving",
+    "qy": "distributed",
+    "qx": "distributed",
+    "fy": "point",
+    "fx": "point",
+}
+
+
+def _self_weight(top: Typed, scope: Scope) -> list[Typed]:
+    """`self_weight: true`, or the name of its load case, at the top or beside the properties."""
+    structure = top.get("frame" if scope.is_frame else "beam")
+    found = [given for holder in (top, structure) if holder and (given := holder.take("self_weight"))]
+    if not found:
+        return []
+    if len(found) > 1 or not isinstance(found[0].value, str):
+        refuse(scope, found[-1], "stands once, as `self_weight: true` or with its load case, as in `self_weight: D`")
+        return []
+    try:
+        return [found[0].but({"type": "self_weight"})] if kinds.flag(found[0].value) else []
+    except ValueError:
+        return [found[0].but({"type": "self_weight", "case": found[0].value})]
+
+
+def _axles(load: Typed, scope: Scope) -> None:
+    """Forces and the distances between them."""
+    axles, spacing = load.get("axles", "wheels"), load.take("spacing", "spacings")
+    if axles is None or not all(isinstance(axle.value, str) for axle in axles.items()):
+        if spacing:
+            refuse(scope, spacing, "goes with plain forces, as in `axles: [-50, -150], spacing: [4]`")
+        return
+    forces, gaps = axles.items(), spacing.items() if spacing else []
+    gaps = gaps * (len(forces) - 1) if spacing and isinstance(spacing.value, str) and len(forces) > 1 else gaps
+    if len(gaps) != len(forces) - 1:
+        example = ", ".join(["4"] * min(len(forces) - 1, 8))
+        refuse(
+            scope,
+            spacing or axles,
+            f"{len(forces)} axle(s) need {len(forces) - 1} distance(s), as in `spacing: [{example}]`",
+        )
+        return
+    offsets = edits.running_sum(edits.number(scope, gap, units.LENGTH) or 0.0 for gap in gaps)
+    made = (force.but(as_map([("fy", force), ("offset", force.but(repr(x)))])) for force, x in zip(forces, offsets))
+    load.take("axles", "wheels")
+    load.put("axles", axles.but(as_list(made)))
+
+
+def _projected(load: Typed, scope: Scope) -> None:
+    if (given := load.take("projected")) is None:
+        return
+    try:
+        if kinds.flag(given.value) and load.get("axes"):
+            refuse(scope, given, "says the same as 'axes'; keep one")
+        elif kinds.flag(given.value):
+            load.put("axes", given.but("projected"))
+    except ValueError as error:
+        refuse(scope, given, str(error))
+
+
+def _with_couple_apart(load: Typed) -> list[Typed]:
+    """A point load with `mz` is a force and a couple."""
+    if not load.get("mz") or not (load.get("fx") or load.get("fy")):
+        if couple := load.get("mz"):
+            load.put("type", couple.but("moment"))
+        return [load]
+    other = load.but(tree.copy(load.value))
+    other.put("type", load.but("moment"))
+    for entry, key in ((load, "mz"), (other, "fx"), (other, "fy")):
+        entry.take(key)
+    return [load, other]
+
+
+def _plain(load: Typed, scope: Scope) -> list[Typed]:
+    raw = load.value
+    if isinstance(raw, str) and words.recognise(raw, ("self_weight",), words.WORD_SYNONYMS):
+        return [load.but({"type": "self_weight"})]
+    if not isinstance(raw, dict) or ("type" in raw and raw.keys() <= _PLAIN_KEYS):
+        return [load]
+    given = load.get("type")
+    kind = words.recognise(given.value, LOAD_TYPES, words.WORD_SYNONYMS) if given else None
+    if given is None:
+        is_couple = load.get("mz") and (load.get("at") or load.get("node"))
+        kind = next((kind for key, kind in _TYPE_BY_KEY.items() if load.get(key)), "moment" if is_couple else None)
+        if kind:
+            load.put("type", load.but(kind))
+    if kind == "moving":
+        _axles(load, scope)
+    elif kind == "distributed":
+        _projected(load, scope)
+    elif (
+        kind == "temperature"
+        and not (load.get("top") or load.get("bottom"))
+        and (even := load.take("change", "dt", "delta_t"))
+    ):
+        load.put("top", even)
+        load.put("bottom", even)
+    return _with_couple_apart(load) if kind == "point" else [load]
+
+
+def _is_by_case(given: Typed) -> bool:
+    """Whether the loads are `{dead: [...], live: [...]}`, and not the keys of a single one."""
+    if not isinstance(given.value, dict) or given.get("axles") or not given.value:
+        return False
+    groups = (given.child(name).items() for name in given.value)
+    return all(any(isinstance(load.value, dict) or load.value == "self_weight" for load in own) for own in groups)
+
+
+def _by_case(given: Typed, scope: Scope) -> Iterator[Typed]:
+    for name in given.value:
+        group = given.child(name)
+        for load in (plain for item in group.items() for plain in _plain(item, scope)):
+            if isinstance(load.value, dict) and load.get("case") is None:
+                load.put("case", group.but(name))
+            yield load
+
+
+def expand(root: tree.Map, scope: Scope) -> None:
+    top = Typed(root, 1, ())
+    given, weight = top.get("loads"), _self_weight(top, scope)
+    if given and _is_by_case(given):
+        loads = list(_by_case(given, scope))
+    else:
+        loads = [plain for load in (given.items() if given else ()) for plain in _plain(load, scope)]
+    if given or weight:
+        top.put("loads", (given or weight[0]).but(as_list(loads + weight)))

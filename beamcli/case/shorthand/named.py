@@ -1,0 +1,111 @@
+"""Short forms of the units, the parameters, the damping, and the named sections."""
+
+import re
+from typing import NamedTuple
+
+from beamcli.case.catalogue import own_file
+from beamcli.case.keys.member_values import Section
+from beamcli.case.shorthand.edits import Typed, as_map, refuse, set_key
+from beamcli.case.text import tree, words
+from beamcli.case.values import unit_list, units
+from beamcli.case.values.scope import Scope
+
+_SYSTEMS = {"si": ("m", "N")}
+_TAKEN_BY_SECTIONS = ("b", "h", "d", "ix", "iy", "iz", "ixx", "iyy", "izz")
+_MASS_HEADINGS = ("mass", "weight", "g")
+
+
+class Range(NamedTuple):
+    """Of a parameter's slider, as typed."""
+
+    min: str | None
+    max: str | None
+
+
+def expand_units(root: tree.Map, scope: Scope) -> None:
+    """`SI`, `kN, m` or `[kip, ft]`."""
+    top = Typed(root, 1, ())
+    given = top.get("units")
+    if given is None or isinstance(given.value, dict):
+        return
+    typed = " ".join(str(item.value) for item in given.items())
+    names = _SYSTEMS.get(typed.lower()) or re.split(r"[\s,;/-]+", typed.strip())
+    listed = unit_list.LISTED | unit_list.ELSEWHERE
+    kinds = {"length": units.LENGTH, "force": units.FORCE}
+    found = {
+        key: name
+        for key, kind in kinds.items()
+        for name in names
+        if name in listed and listed[name].dimension == kind.dimension
+    }
+    if len(found) != 2 or len(names) != 2:
+        example = "{length: ft, force: kip}" if typed.lower() in ("us", "imperial") else "{length: m, force: kN}"
+        refuse(scope, given, f"{words.quoted(typed)} does not name one length and one force; write `units: {example}`")
+        found = {"length": "m", "force": "kN"}
+    top.put("units", given.but(found))
+
+
+def expand_ranges(root: tree.Map, scope: Scope) -> dict[str, Range]:
+    """A parameter that is `{value, min, max}` becomes its value."""
+    given, ranges = Typed(root, 1, ()).get("parameters"), {}
+    for name in list(given.value) if given and isinstance(given.value, dict) else ():
+        assert given is not None
+        entry = given.child(name)
+        if not isinstance(entry.value, dict):
+            continue
+        value, low, high = (entry.take(key) for key in ("value", "min", "max"))
+        if value is None or entry.value or any(part and not isinstance(part.value, str) for part in (low, high)):
+            refuse(scope, entry, "a parameter is one value, or `{value: 6, min: 3, max: 12}`")
+        set_key(given.value, name, value or entry.but("1"))
+        ranges[name] = Range(*(str(end.value) if end else None for end in (low, high)))
+    return ranges
+
+
+def _section_key(heading: str) -> str | None:
+    if words.fold(heading) in _TAKEN_BY_SECTIONS:
+        return heading
+    known = words.KEY_SYNONYMS | Section.synonyms | dict.fromkeys(_MASS_HEADINGS, "mass_per_length")
+    return words.recognise(heading, Section.valid_keys(), known)
+
+
+def _own_sections(given: Typed, scope: Scope) -> list[tuple[str, Typed]]:
+    """The rows of one file as sections. Unless a column says otherwise, their family is the file's stem."""
+    name = str(given.value)
+    try:
+        rows = list(own_file.rows(name, scope.read_record(name)))
+    except ValueError as error:
+        refuse(scope, given, str(error) if str(error).startswith(name) else f"{name}: {error}")
+        return []
+    keys = {heading: _section_key(heading) for row in rows for heading in row.cells}
+    if unknown := [heading for heading, key in keys.items() if key is None]:
+        message = f"the columns {words.listing(unknown)} of {name} are not keys of a section, and are left out"
+        scope.doubts.append((None, "catalogue", message))
+    family, found = given.but(re.split(r"[/\\]", name)[-1].rpartition(".")[0] or name), []
+    for row in rows:
+        where = f"{name}:{row.line}"
+        cells = [
+            (key, Typed(cell, given.line, (f"{where}: {h}",))) for h, cell in row.cells.items() if (key := keys[h])
+        ]
+        found.append((row.name, Typed(as_map([("family", family), *cells]), given.line, (where,))))
+    return found
+
+
+def expand(root: tree.Map, scope: Scope) -> None:
+    top = Typed(root, 1, ())
+    if (damping := top.get("damping")) and isinstance(damping.value, str):
+        top.put("damping", damping.but(as_map([("ratio", damping)])))
+    if (analysis := top.get("analysis")) and isinstance(analysis.value, str):
+        top.put("analysis", analysis.but(as_map([("type", analysis)])))
+    files = top.take("catalogue")
+    if files and not top.get("sections"):
+        top.put("sections", files.but({}))
+    sections = top.get("sections")
+    if sections is None or not isinstance(sections.value, dict):
+        return
+    for name, raw in list(sections.value.items()):
+        if isinstance(raw, str):
+            set_key(sections.value, name, sections.child(name).but(as_map([("name", sections.child(name))])))
+    for file in files.items() if files else ():
+        for name, section in _own_sections(file, scope):
+            if name not in sections.value:
+                set_key(sections.value, name, section)
