@@ -35,9 +35,14 @@ def _lumped(elements: Elements) -> list[Block]:
     mesh, blocks = elements.mesh, list[Block]()
     xi = mesh.r / mesh.spread(mesh.h)
     for end, share in enumerate((1 - xi, xi)):
-        for axis in mesh.model.layout.vibrating_axes:
-            rows = elements.dofs.node[axis, mesh.nodes[end]]
-            blocks.append((rows, rows, mesh.total(mesh.properties["mass"] * share)))
+        mass, dofs = mesh.total(mesh.properties["mass"] * share), elements.dofs
+        if dofs.slips:  # the mass goes with the element's end
+            slots = [2 * end, dofs.stretch.start + end][: len(mesh.model.layout.vibrating_axes)]
+            blocks += dofs.blocks({(slot, slot): mass for slot in slots})
+        else:
+            blocks += [
+                (rows, rows, mass) for rows in dofs.node[list(mesh.model.layout.vibrating_axes)][:, mesh.nodes[end]]
+            ]
     return blocks
 
 

@@ -1,8 +1,8 @@
 """The one owner of the numbering of unknowns.
 
 The mixed vector x holds displacements and forces. A node has its translations, a rotation if anything turns with it,
-one more for each released element end, and the forces in its supports and hinge springs. An element has its bubble
-amplitudes and basic forces. Along a beam they are interleaved, so the matrices are banded.
+one more for each element end that is released or slips, and the forces in its supports and hinge springs. An element
+has its bubble amplitudes and basic forces. Along a beam they are interleaved, so the matrices are banded.
 """
 
 import math
@@ -41,6 +41,12 @@ class Restraint(NamedTuple):
     node: int
     along: tuple[float, ...]  # the unit direction in (ux, uy, rz)
     flexibility: float
+
+
+class Slip(NamedTuple):
+    across: bool  # or else along the element
+    end: int
+    element: int
 
 
 def _restraints(mesh: Mesh, nodes: np.ndarray) -> list[Restraint]:
@@ -83,6 +89,7 @@ class Dofs:
         self.support_nodes = mesh.nodes[end, element]
         self.restraints = _restraints(mesh, self.support_nodes)
         self._release()
+        self._let_slip()
         self._number(bubbles[0] + axial * bubbles[1])
 
     def _release(self) -> None:
@@ -102,6 +109,8 @@ class Dofs:
         hinges = zip(model.file.hinges, model.hinges.member, *mesh.element_end(model.hinges))
         for hinge, member, element, end in sorted(hinges, key=lambda row: row[0].node is not None):
             node = mesh.nodes[end, element]
+            if hinge.type == "sliding":
+                continue
             if hinge.node is None and hinge.at in (0, model.lengths[member]):
                 ends = [(int(end), int(element))]
             else:
@@ -114,6 +123,16 @@ class Dofs:
                 if k:
                     self.ties[pair] = k
 
+    def _let_slip(self) -> None:
+        """Find the element ends that shift against their node: along a slack bar, or across at a sliding hinge."""
+        mesh, model = self.mesh, self.mesh.model
+        sliding = np.array([hinge.type == "sliding" for hinge in model.file.hinges], bool)
+        element, end = (part[sliding].tolist() for part in mesh.element_end(model.hinges))
+        self.slips = [Slip(True, *pair) for pair in zip(end, element)]
+        self.slips += [
+            Slip(False, 0, first) for first in mesh.member.searchsorted(np.flatnonzero(model.slack)).tolist()
+        ]
+
     def _number(self, bubbles: int) -> None:
         """Number node 0, element 0, node 1, element 1, ... A node's extras follow its own displacements."""
         mesh, axial = self.mesh, int(self.mesh.model.axial)
@@ -124,8 +143,9 @@ class Dofs:
         turns = np.zeros(mesh.node_count, bool)
         turns[mesh.nodes[self.joined]] = True
         turns[[r.node for r in self.restraints if r.along[2]]] = True
-        # The extras are the rotations of released ends, the moments in hinge springs, and the reactions.
+        # The extras are the rotations of released ends, the moments in hinge springs, the reactions, and the slips.
         owners = [mesh.nodes[self.released], mesh.nodes[tied], np.array([r.node for r in self.restraints], int)]
+        owners.append(np.array([mesh.nodes[slip.end, slip.element] for slip in self.slips], int))
         first_of_node, first_of_element, extras = self._allot(1 + axial + turns, owners, bubbles + 2 + axial)
         absent = np.full_like(first_of_node, -1)
         ux, uy = first_of_node if axial else absent, first_of_node + axial
@@ -133,7 +153,7 @@ class Dofs:
         """The ux, uy and rz of each node; -1 where there is none."""
         self.rotation = self.node[2][mesh.nodes]
         """The rotation of each element's two ends."""
-        self.rotation[self.released], self.tie_rows, self.restraint_rows = extras
+        self.rotation[self.released], self.tie_rows, self.restraint_rows, self.slip_rows = extras
         inner = first_of_element + np.arange(bubbles + 2 + axial, dtype=np.int32)[:, None]
         self.bubbles, self.forces = inner[:bubbles], inner[bubbles:]
         self._map()
@@ -175,6 +195,12 @@ class Dofs:
                 terms.append((self.stretch.start + end, ux[end], c))
             if is_turned:
                 terms += [(2 * end, ux[end], -s), (self.stretch.start + end, uy[end], s)]
+        for across, end in sorted({slip[:2] for slip in self.slips}):
+            column, acts = uy[end].copy(), np.zeros(mesh.count)  # an end that does not slip adds nothing
+            for slip, row in zip(self.slips, self.slip_rows):
+                if slip[:2] == (across, end):
+                    column[slip.element], acts[slip.element] = row, 1.0
+            terms.append((2 * end if across else self.stretch.start + end, column, acts))
         slots = [*range(4, self.bend.stop), *range(self.stretch.start + 2, self.stretch.stop)]
         terms += [(slot, column, 1.0) for slot, column in zip(slots, self.bubbles)]
         terms += [(self.basic.start + i, column, 1.0) for i, column in enumerate(self.forces)]
@@ -221,8 +247,9 @@ class Dofs:
         by_slot: dict[int, list[tuple[np.ndarray, np.ndarray | float]]] = {}
         for slot, column, coefficient in self.terms:
             by_slot.setdefault(slot, []).append((column, coefficient))
+        all_are_one = self.mesh.model.layout.on_x_axis and not self.slips
         return [
-            (rows, columns, value if self.mesh.model.layout.on_x_axis else a * b * value)
+            (rows, columns, value if all_are_one else a * b * value)
             for (i, j), value in entries.items()
             for rows, a in by_slot[i]
             for columns, b in by_slot[j]
@@ -271,7 +298,7 @@ class Dofs:
         L, bending = (float(np.sort(values)[len(values) // 2]) for values in (model.lengths, model.typical["bending"]))
         L, root = 2.0 ** round(math.log2(L)), 2.0 ** round(-math.log2(bending * L) / 2)
         scale = np.full(self.count, 1 / root)
-        scale[self.translations] = L / root
+        scale[self.translations] = scale[self.slip_rows] = L / root
         scale[self.bubbles] = 1.0
         scale[self.forces] = root / L
         scale[self.forces[1]] = scale[self.tie_rows] = root

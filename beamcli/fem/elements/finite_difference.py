@@ -44,7 +44,7 @@ class FiniteDifferences(Elements):
     def equivalent(self, load: SpanLoad) -> np.ndarray:
         mesh = self.mesh
         local = np.zeros((self.dofs.basic.stop, mesh.count))
-        couple = mesh.over_elements(or_zero(load.jm)[0] * np.ones(mesh.cells)) / mesh.h
+        couple = (mesh.over_elements(or_zero(load.jm)[0] * np.ones(mesh.cells)) + mesh.total(or_zero(load.pm))) / mesh.h
         local[[0, 2]] = self._shares(load.py, load.jy) + np.array([-couple, couple])
         if self.axial:
             local[self.dofs.stretch] = self._shares(load.px, load.jx)
@@ -58,7 +58,7 @@ class FiniteDifferences(Elements):
         dofs, half = self.dofs, self.mesh.h / 2
         s, M = local[dofs.basic][:2]
         first, second = self._shares(load.py)
-        transverse = s - self.mesh.total(or_zero(load.ps)) / self.mesh.h
+        transverse = s - self.mesh.total(or_zero(load.ps) - or_zero(load.pm)) / self.mesh.h
         Q = self._linear(transverse - first, transverse + second)
         N = u = uniform(0.0)
         if self.axial:

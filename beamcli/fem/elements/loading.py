@@ -10,7 +10,7 @@ from beamcli.case import profiles
 from beamcli.case.keys import loads
 from beamcli.case.keys.entry import Place
 from beamcli.case.keys.schema import CaseFile
-from beamcli.case.keys.structure import Support
+from beamcli.case.keys.structure import MassOfLoad, Support
 from beamcli.fem.elements.curves import SpanLoad
 from beamcli.fem.elements.force_based import Elements
 from beamcli.fem.geometry.places import Places
@@ -127,7 +127,7 @@ class Loader:
                 total.nodal[unknown] += value
 
     def _values(self, load: loads.StretchLoad, cells: slice) -> list[np.ndarray | float]:
-        """The load's two sizes on its cells."""
+        """The load's sizes on its cells."""
         values = [getattr(load, key) for key in load.sizes]
         if all(isinstance(value, float) for value in values):
             return values
@@ -136,7 +136,7 @@ class Loader:
 
     def _distributed(self, total: _Sum, i: int, load: loads.DistributedLoad, factor: float) -> None:
         member, first, stop = self._stretches[i]
-        qx, qy = self._values(load, slice(first, stop))
+        qx, qy, mz = self._values(load, slice(first, stop))
         c, s = self.model.direction[:, member].tolist()
         if load.axes == "projected":
             qx, qy = qx * abs(s), qy * abs(c)
@@ -144,6 +144,7 @@ class Loader:
             qx, qy = c * qx + s * qy, c * qy - s * qx
         total.add("px", slice(first, stop), factor * qx)
         total.add("py", slice(first, stop), factor * qy)
+        total.add("pm", slice(first, stop), factor * mz)
 
     def _temperature(self, total: _Sum, i: int, load: loads.TemperatureLoad, factor: float) -> None:
         """The strain at the centroid and the curvature of a temperature that is linear over the depth."""
@@ -159,10 +160,10 @@ class Loader:
                 total.add("curvature", cells, factor * alpha * (bottom - top) / (above + below))
 
     def _weight(self, total: _Sum, g: float) -> None:
-        model, weight = self.model, -g * self.mesh.properties["mass"]
+        model, weight = self.model, -g * self.mesh.properties["own_mass"]
         c, s = model.direction[:, self.mesh.cell_member]
         total.add("py", slice(None), c * weight)
         if s.any():
             total.add("px", slice(None), s * weight)
         unknowns = self.dofs.at(model.masses, np.ones(len(model.file.masses), bool))[1]
-        np.add.at(total.nodal, unknowns, [-g * mass.mass for mass in model.file.masses])
+        np.add.at(total.nodal, unknowns, [0.0 if isinstance(m, MassOfLoad) else -g * m.mass for m in model.file.masses])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -11,8 +12,8 @@ from beamcli.case import profiles
 from beamcli.case.keys import loads
 from beamcli.case.keys.entry import Place
 from beamcli.case.keys.structure import Support
+from beamcli.case.levels import Level
 from beamcli.case.profiles import Profile, lift
-from beamcli.case.properties import Level
 from beamcli.case.reader import Case
 from beamcli.case.values import units
 from beamcli.case.values.formula import Formula
@@ -20,8 +21,20 @@ from beamcli.fem.geometry import polynomials
 from beamcli.fem.geometry.layout import X, Y, layout_of
 from beamcli.fem.geometry.places import Places, distinct, merge
 
-PROPERTIES = ("bending", "axial", "shear", "mass", "rotary", "foundation", "per_area", "per_top", "per_bottom")
-"""The flexibilities 1/EI, 1/EA and 1/GAₛ; ρA, ρI and k; and stress per unit N and M: 1/A and c/I for each fibre."""
+PROPERTIES = (
+    "bending",
+    "axial",
+    "shear",
+    "mass",
+    "own_mass",
+    "rotary",
+    "foundation",
+    "per_area",
+    "per_top",
+    "per_bottom",
+)
+"""The flexibilities 1/EI, 1/EA and 1/GAₛ; the mass per length with and without that of loads, ρI and k; and stress per
+unit N and M: 1/A and c/I for each fibre."""
 
 _RIGID = 1e-30  # 1/EA over L²/EI: far below rounding, but supports still share a force in proportion
 _SAMPLES = 257  # along a stretch, for a mean or to see whether something is zero
@@ -37,19 +50,20 @@ def _ratio(values: Level, top: Profile | str, *below: str, otherwise: float) -> 
 
 def _properties(values: Level, L: float, bar: bool, timoshenko: bool) -> tuple[Profile, ...]:
     """The `PROPERTIES` of one stretch from the values that the case gives."""
-    mass = values.get("mass_per_length", 0.0)
+    own = values.get("mass_per_length", 0.0)
+    mass = lift(np.add, own, values["mass_of_loads"]) if "mass_of_loads" in values else own
     per_area = _ratio(values, 1.0, "A", otherwise=np.nan)
     if bar:
         # A bar does not bend; the value stands in so that its shape functions exist.
         axial = _ratio(values, 1.0, "EA", otherwise=0.0)
-        return float(profiles.at(axial, L / 2)) / L**2, axial, 0.0, mass, 0.0, 0.0, per_area, 0.0, 0.0
+        return float(profiles.at(axial, L / 2)) / L**2, axial, 0.0, mass, own, 0.0, 0.0, per_area, 0.0, 0.0
     bending = _ratio(values, 1.0, "EI", otherwise=0.0)
     # A beam without EA is rigid along x, as the limit of a uniform EA.
     axial = _ratio(values, 1.0, "EA", otherwise=0.0) or _RIGID * L**2 * float(profiles.at(bending, L / 2))
     shear = _ratio(values, 1.0, "G", "shear_area", otherwise=0.0) if timoshenko else 0.0
-    rotary = lift(np.multiply, mass, _ratio(values, "I", "A", otherwise=0.0)) if timoshenko else 0.0
+    rotary = lift(np.multiply, own, _ratio(values, "I", "A", otherwise=0.0)) if timoshenko else 0.0
     fibres = (_ratio(values, fibre, "I", otherwise=np.nan) for fibre in ("top", "bottom"))
-    return bending, axial, shear, mass, rotary, values.get("foundation", 0.0), per_area, *fibres
+    return bending, axial, shear, mass, own, rotary, values.get("foundation", 0.0), per_area, *fibres
 
 
 class Model:
@@ -76,6 +90,10 @@ class Model:
         self.marks = self._marks()
         self.breaks = self._breaks()
         self.smoothing = self._smoothing()
+        self.has_one_way_parts = False
+        self.has_stiffness = not case.lacking_stiffness
+        self.slack = np.zeros(len(self.lengths), bool)
+        """The bars that pass no axial force."""
         self.has_axial_inertia = X in layout.vibrating_axes
         self.axial = self.has_axial_inertia or any(support.angle for support in self.file.supports)
         """Whether there are displacements and forces along the members."""
@@ -91,6 +109,13 @@ class Model:
         model = copy(self)
         model.case = self.case.with_mesh(**changes)
         model.file = model.case.file
+        return model
+
+    def with_analysis(self, **changes: Any) -> "Model":
+        """The same model with other settings of the analysis. The values must be valid."""
+        model = copy(self)
+        model.file = self.file.model_copy(update={"analysis": self.file.analysis.model_copy(update=changes)})
+        model.case = replace(self.case, file=model.file)
         return model
 
     @property
@@ -124,6 +149,8 @@ class Model:
         """Whether each member's start and end (members, 2) turns apart from its node, freely or against a spring."""
         hinged = self.released.copy()
         for hinge in self.file.hinges:
+            if hinge.type == "sliding":
+                continue
             if hinge.node is not None:
                 hinged |= self.ends == self.node_index[hinge.node]
             else:
@@ -132,9 +159,18 @@ class Model:
         return hinged
 
     @cached_property
+    def sliding_ends(self) -> np.ndarray:
+        """Whether each member's start and end (members, 2) has a sliding hinge."""
+        sliding = np.zeros_like(self.released)
+        for hinge in (hinge for hinge in self.file.hinges if hinge.type == "sliding"):
+            member = self.member_index[hinge.member]
+            sliding[member] |= [hinge.at == 0, hinge.at == self.lengths[member]]
+        return sliding
+
+    @cached_property
     def _end_at_node(self) -> np.ndarray:
         """For each node one member end, as 2·member + end, that turns with it if any does."""
-        order = np.argsort(~self.hinged_ends.ravel(), kind="stable")
+        order = np.argsort((~self.hinged_ends * 1 - 2 * self.sliding_ends).ravel(), kind="stable")
         chosen = np.zeros(len(self.xy), int)
         chosen[self.ends.ravel()[order]] = order
         return chosen

@@ -15,6 +15,7 @@ from beamcli.fem.geometry.places import Places
 from beamcli.fem.recovery.fields import compose, quantities
 
 _ROUNDING = 1e-13  # of a length: an axle this close to an end or a station stands on it
+_TURNED = 8  # runs
 
 
 class Path:
@@ -44,18 +45,41 @@ class Path:
         return np.where(i < 0, np.nan, self.starts[i] + np.where(self.reverse[i], self.lengths[i] - places.x, places.x))
 
 
+class Way(NamedTuple):
+    """A vehicle facing one way, with the range of its first axle."""
+
+    offsets: np.ndarray  # of the axles, along the path and back from the first
+    low: float
+    high: float
+    shift: float  # added to the first axle's distance to give a position
+
+
 class Vehicle:
-    """A train of axles on a path. Its position is the distance that the first axle has covered."""
+    """A train of axles on a path. Its position is the distance that the first axle has covered.
+
+    So that one number tells how it stands, the positions of a vehicle that is turned round lie far beyond the path.
+    """
 
     def __init__(self, model: Model, load: MovingLoad) -> None:
         self.path, self.speed = Path(model, load.path), load.speed or 0.0
         self.forces = np.array([axle.fy for axle in load.axles] or [load.fy])
         self.offsets = np.array([axle.offset for axle in load.axles] or [0.0])
         self.run = self.path.length + float(self.offsets.max())
+        self.limits = (-np.inf if load.start is None else load.start, np.inf if load.end is None else load.end)
+        self.ways = [Way(self.offsets, max(self.limits[0], 0.0), min(self.limits[1], self.run), 0.0)]
+        if load.reversible and len(self.forces) > 1:
+            low, high = max(self.limits[0], self.path.length - self.run), min(self.limits[1], self.path.length)
+            self.ways.append(Way(-self.offsets, low, high, _TURNED * self.run))
+
+    def stance(self, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The distance of the first axle, within its limits, and whether the vehicle is turned round."""
+        turned = positions > self.ways[-1].shift / 2 if len(self.ways) > 1 else np.zeros(np.shape(positions), bool)
+        return np.clip(positions - turned * self.ways[-1].shift, *self.limits), turned
 
     def axles(self, positions: np.ndarray) -> tuple[np.ndarray, Places, np.ndarray]:
         """For each axle that is on the path: the index of its position, its place and its force."""
-        distance = positions[:, None] - self.offsets
+        first, turned = self.stance(positions)
+        distance = first[:, None] - np.where(turned, -1, 1)[:, None] * self.offsets
         slack = _ROUNDING * self.run
         index, axle = np.nonzero((distance >= -slack) & (distance <= self.path.length + slack))
         return index, self.path.places(distance[index, axle]), self.forces[axle]

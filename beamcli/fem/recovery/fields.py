@@ -22,7 +22,8 @@ def quantities(model: Model) -> tuple[str, ...]:
     """The quantities that a model has. Stress is NaN on members whose section does not give it."""
     typical = model.typical
     stress = (np.isfinite(typical["per_top"]) & (np.isfinite(typical["per_area"]) | (not model.axial))).any()
-    names = ("ux", "uy", "rz", "N", "V", "M") if model.axial else ("uy", "rz", "V", "M")
+    names: tuple[str, ...] = ("ux", "uy", "rz", "N", "V", "M") if model.axial else ("uy", "rz", "V", "M")
+    names = names if model.has_stiffness else tuple(name for name in names if name not in DISPLACEMENTS)
     return (*names, *(STRESSES if stress else ()), *(["soil_pressure"] if model.has["foundation"] else ()))
 
 
