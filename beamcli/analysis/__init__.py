@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib import import_module
 
 import numpy as np
@@ -13,6 +14,8 @@ from beamcli.case.text import words
 from beamcli.errors import InputError, NoAnswerError
 from beamcli.fem.geometry.model import Model
 from beamcli.registry import REGISTERED
+
+_BY_EQUILIBRIUM = ("static", "influence", "check")  # these can do without stiffness
 
 
 @contextmanager
@@ -36,16 +39,42 @@ def model_of(case: Case) -> Model:
         return Model(case)
 
 
-def run_model(model: Model, analysis: str | None = None, progress: Progress = no_progress) -> Result:
-    """`run`, for a caller that uses one model many times."""
+def _analyse(model: Model, name: str, progress: Progress = no_progress) -> Result:
+    if not model.has_stiffness and name not in _BY_EQUILIBRIUM:
+        raise InputError("\n".join(model.case.lacking_stiffness))
+    capacity.refuse_if_too_large(model, name)
+    result: Result = import_module(f"beamcli.analysis.{REGISTERED[name].module}").analyse(model, progress)
+    return result
+
+
+def _with_verdict(result: Result) -> Result:
+    """The criteria are judged with the case's own analysis and with statics."""
+    model = result.model
+    if result.analysis in (model.file.analysis.type, "static"):
+        from beamcli.analysis.design import judging
+
+        return judging.judged(result, _analyse)
+    warning = model.case.source.describe(("criteria",), "are not judged in this run; `beam solve` judges them")
+    return result if result.analysis == "check" else replace(result, warnings=(*result.warnings, warning))
+
+
+def with_advice(result: Result) -> Result:
+    """With warnings of what the criteria overlook."""
+    return result
+
+
+def run_model(
+    model: Model, analysis: str | None = None, progress: Progress = no_progress, advice: bool = True
+) -> Result:
+    """`run`, for a caller that uses one model many times, and may ask for `with_advice` itself."""
     try:
         name = words.choose(analysis or model.file.analysis.type, REGISTERED)
     except ValueError as error:
         raise InputError(f"analysis: {error}") from None
     with _strict_arithmetic(model.case):
-        capacity.refuse_if_too_large(model, name)
-        result: Result = import_module(f"beamcli.analysis.{REGISTERED[name].module}").analyse(model, progress)
-    return result
+        result = _analyse(model, name, progress)
+        result = _with_verdict(result) if model.file.criteria else result
+    return with_advice(result) if advice else result
 
 
 def run(case: Case, analysis: str | None = None, progress: Progress = no_progress) -> Result:

@@ -7,6 +7,7 @@ from beamcli.analysis.dynamics import vibration
 from beamcli.analysis.mode_shapes import tabulate_shapes
 from beamcli.analysis.notes import Warnings
 from beamcli.analysis.result import Progress, Result
+from beamcli.analysis.statics import determinate
 from beamcli.fem.elements.curves import SpanLoad
 from beamcli.fem.elements.loading import Loader
 from beamcli.fem.geometry.model import Model
@@ -31,6 +32,7 @@ def analyse(model: Model, progress: Progress) -> CheckResult:
     """What the case's own analysis would find before it solves anything."""
     settings, warn = model.file.analysis, Warnings(model.case)
     model = validity.checked(model, warn, loaded=settings.type != "modal" or settings.second_order)
+    determinate.require_stiffness_unless_determinate(model, warn)
     system = refinement.refined(model, warn, lambda elements: (DynamicSystem(elements), None))
     Loader(system.elements)(loadcases.factors(model, None))
     motions, refusal, vibrates = system.rigid_motions, None, settings.type in ("modal", "newmark", "harmonic")

@@ -11,6 +11,8 @@ def factors(model: Model, combination: str | None) -> dict[Action, float]:
     """The factor of every action in a combination; all are 1 without one. An action without a case always has 1."""
     if combination is None:
         return {action: 1.0 for action, _ in actions(model.file)}
+    if combination not in model.file.combinations:  # a load case by itself
+        return {action: float(entry.case == combination) for action, entry in actions(model.file)}
     named = model.file.combinations[combination]
     return {action: 1.0 if entry.case is None else named.get(entry.case, 0.0) for action, entry in actions(model.file)}
 
@@ -49,7 +51,10 @@ def acting(model: Model, warn: Warnings, analysis: str) -> dict[Action, float]:
         warn(("combinations",), message)
     for action, entry in actions(model.file):
         if getattr(entry, "pattern", False):
-            warn((*action, "pattern"), f"the {analysis} analysis loads every span")
+            warn(
+                (*action, "pattern"),
+                f"the {analysis} analysis loads every {'member' if model.member_names else 'span'}",
+            )
     return factors(model, chosen)
 
 

@@ -14,6 +14,9 @@ class Warnings:
         """Warn, once, at the line of a key; with an empty path, of the case as a whole."""
         self._texts[self.source.describe(path, message) if path else f"{self.source.name}: {message}"] = None
 
+    def adopt(self, warnings: tuple[str, ...]) -> None:
+        self._texts |= dict.fromkeys(warnings)
+
     @property
     def given(self) -> tuple[str, ...]:
         return tuple(self._texts)

@@ -1,9 +1,10 @@
 """What all results share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
+from beamcli.analysis.verdict import Verdict
 from beamcli.fem.geometry.model import Model
 
 Progress = Callable[[int, int], None]
@@ -20,6 +21,7 @@ class Result:
     model: Model
     elements: int
     warnings: tuple[str, ...]
+    verdict: Verdict | None = field(default=None, kw_only=True)
 
 
 def probe_quantities(model: Model, names: tuple[str, ...]) -> dict[str, tuple[str, ...]]:

@@ -18,9 +18,17 @@ _LOST_TO_ROUNDING = 1e-6  # the default tolerance of the mesh
 _STEEP = 0.15  # radians; linear theory overstates a cantilever's deflection by about 0.5% here, and ever faster
 
 
+def refuse_sliding_hinges(model: Model, what: str) -> None:
+    for i, hinge in enumerate(model.file.hinges):
+        if hinge.type == "sliding":
+            raise model.case.source.error(("hinges", i), f"{what} cannot model a sliding hinge")
+
+
 def checked(model: Model, warn: Warnings, loaded: bool = True) -> Model:
     """The model under its loads, if they act. A beam needs EA only where it decides how supports share a push."""
     model = model.under_loads() if loaded else model
+    if model.file.analysis.second_order and model.axial:
+        refuse_sliding_hinges(model, "`second_order`")
     if not model.axial or model.has_axial_inertia:
         return model
     stretches, holders = model.case.stretches, model.holders_along_x

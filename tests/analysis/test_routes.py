@@ -152,4 +152,6 @@ def test_the_chosen_step_and_modes_against_far_finer_ones(seed):
     assert max(chosen.error_estimate.values()) <= 0.01 or any("not settled" in text for text in chosen.warnings)
     for name, row in columns(fine).items():
         found = columns(chosen)[name]
-        assert alike([found.min(), found.max()], [row.min(), row.max()], tolerance, max(scale(name, row), at_rest)), name
+        assert alike([found.min(), found.max()], [row.min(), row.max()], tolerance, max(scale(name, row), at_rest)), (
+            name
+        )

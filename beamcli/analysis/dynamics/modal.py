@@ -95,12 +95,14 @@ def _warn_if_loads_outweigh_mass(system: DynamicSystem, warn: Warnings) -> None:
     }
     given_g = (entry.g for entry in entries.values() if isinstance(entry, loads.SelfWeight) and entry.g)
     own_weight = system.total_mass * next(given_g, model.gravity)
-    if not weights or not own_weight > 0:  # without units or a given g, a weight cannot be compared with a mass
+    if (
+        model.file.mass_from or not weights or not own_weight > 0
+    ):  # without units or a given g, a weight cannot be compared with a mass
         return
     load = -Loader(system.elements)(weights).rhs(system.elements) @ system.dofs.translation(1)
     if load > _OUTWEIGHS * own_weight:
         message = f"weigh {load / own_weight:.3g} times as much as the mass, but are not mass themselves"
-        warn(("loads",), f"{message}; if they move with the structure, add them to `mass_per_length` or `masses`")
+        warn(("loads",), f"{message}; if they move with the structure, write `mass_from: true`")
 
 
 def analyse(model: Model, progress: Progress) -> ModalResult:

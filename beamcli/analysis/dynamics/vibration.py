@@ -61,7 +61,9 @@ def require_mass(model: Model, warn: Warnings) -> None:
     """Refuse a model without mass, and say what of the mass is left out."""
     _warn_of_supports_along_x(model, warn)
     if not model.has["mass"] and not any(mass.mass or mass.rotary_inertia for mass in model.file.masses):
-        message = "nothing has mass, so nothing vibrates: give a density with a section, mass_per_length, or masses"
+        message = (
+            "nothing has mass, so nothing vibrates: give a density and a section, mass_per_length, masses or mass_from"
+        )
         raise model.case.source.error((model.layout.key,), message)
     if model.has["shear"] and model.has["mass"] and not model.has["rotary"]:
         warn(("theory",), "the rotary inertia of the sections is left out, because it needs both 'A' and 'I'")

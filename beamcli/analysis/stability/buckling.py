@@ -11,7 +11,7 @@ from beamcli.analysis.mode_shapes import tabulate_shapes
 from beamcli.analysis.notes import Warnings
 from beamcli.analysis.result import Progress, Result
 from beamcli.analysis.statics.equilibrium import Statics
-from beamcli.errors import NoAnswerError
+from beamcli.errors import NoAnswerError, NothingFails
 from beamcli.fem.critical import buckling_factors
 from beamcli.fem.elements.curves import SpanLoad
 from beamcli.fem.elements.force_based import Elements
@@ -63,7 +63,7 @@ def _solve(model: Model, count: int, loads: Factors, warn: Warnings) -> _Solutio
         statics, mesh = Statics(elements), elements.mesh
         N = statics.first_order(loads).axial_force
         if N is None or not (N < 0).any():
-            raise NoAnswerError("nothing is in compression under these loads, so nothing can buckle")
+            raise NothingFails("nothing is in compression under these loads, so nothing can buckle")
         solution = _Solution(statics.linear, N, *buckling_factors(statics.linear, N, count))
         if settings.elements:
             return solution, None
@@ -96,6 +96,7 @@ def analyse(model: Model, progress: Progress) -> BucklingResult:
     """The lowest factors on the constant loads, with their shapes and errors."""
     count, warn = model.file.analysis.modes or DEFAULT_MODES, Warnings(model.case)
     model = validity.checked(model, warn)
+    validity.refuse_sliding_hinges(model, "a buckling analysis")
     loads = loadcases.steady(model, warn, "buckling")
     solution = _solve(model, count, loads, warn)
     mesh, found = solution.system.mesh, len(solution.factors)

@@ -2,23 +2,27 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from beamcli.analysis import loadcases
-from beamcli.analysis.statics.equilibrium import Equilibrium, Statics
-from beamcli.analysis.statics.liveloads import SIGNS, Pattern, Reader, Target, Traffic
+from beamcli.analysis.statics.equilibrium import Equilibrium
+from beamcli.analysis.statics.patterns import Pattern
+from beamcli.analysis.statics.targets import SIGNS, Reader, Target
+from beamcli.analysis.statics.traffic import Traffic
 from beamcli.case.keys import loads
-from beamcli.fem.elements.loading import Action
+from beamcli.fem.elements.loading import Action, Loader
 from beamcli.fem.geometry.model import Model
 from beamcli.fem.geometry.places import Places
+from beamcli.fem.recovery.chords import Runs, Sums
 from beamcli.fem.recovery.crossing import Vehicle
 from beamcli.fem.recovery.extremes import Peak
 from beamcli.fem.recovery.fields import recover
 
 _WINDOW = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4]) / 4  # from the middle outwards, so that a tie stays where it is
 _ROUNDS, _NARROWING = 14, 3  # these bring a place within 1e-7 of the stations' spacing, and a peak's value to rounding
+_ROUNDS_FOR_A_HEIGHT = 5  # which leave about 1e-9 of it
 _LAST_DIGIT = 4e-16
 _NO_EFFECT = 1e-12  # of the greatest effect of a span
 _AT_THE_START = 1e-9  # of the place's x: a vehicle's position this small is zero
@@ -35,6 +39,17 @@ def _first_best(score: np.ndarray) -> np.ndarray:
     return (score >= top - _LAST_DIGIT * np.abs(top)).argmax(axis=1)
 
 
+def described(vehicles: list[Vehicle], positions: np.ndarray, scale: float) -> dict[str, Any]:
+    """The `position` of each vehicle's first axle and, if any may turn round, whether it is `reversed`."""
+    stances = [vehicle.stance(position) for vehicle, position in zip(vehicles, positions)]
+    found: dict[str, list[Any]] = {
+        "position": [float(f"{at:.9g}") if abs(at) > _AT_THE_START * scale else 0.0 for at, _ in stances]
+    }
+    if any(len(vehicle.ways) > 1 for vehicle in vehicles):
+        found["reversed"] = [bool(turned) for _, turned in stances]
+    return {key: values[0] if len(values) == 1 else values for key, values in found.items() if values}
+
+
 @dataclass
 class Shared:
     """What combinations on the same system have in common."""
@@ -44,12 +59,35 @@ class Shared:
     worst: dict[tuple[int, Target], np.ndarray] = field(default_factory=dict)
     targets: dict[bytes, Target] = field(default_factory=dict)
 
-    def target(self, places: Places) -> Target:
+    def target(self, places: Places, runs: Runs | None = None) -> Target:
         """Kept, since all combinations ask for the same places."""
-        key = places.keys.tobytes() + places.left.tobytes()
+        key = places.keys.tobytes() + places.left.tobytes() + bytes(runs is None)
         if key not in self.targets:
-            self.targets[key] = self.reader.at(places)
+            self.targets[key] = self.reader.at(places, runs)
         return self.targets[key]
+
+
+class Swing(Protocol):
+    """Peaks that may have either sign, as those of a response spectrum."""
+
+    def at(self, places: Places, runs: Runs | None) -> np.ndarray:
+        """Shape (quantities, places); with `runs`, the deflection is one more."""
+
+    def of_sums(self, sums: Sums) -> np.ndarray: ...
+
+    @property
+    def reactions(self) -> np.ndarray:
+        """Shape (3, supports)."""
+
+
+class Loaded(NamedTuple):
+    """One set of loads, solved with every span loaded and without its vehicles."""
+
+    name: str | None
+    factors: dict[Action, float]
+    state: Equilibrium
+    swings: tuple[tuple[Swing, float], ...] = ()  # each with its factor
+    arrangement: dict[str, Any] | None = None  # how patterns and vehicles stand, if the state has them as plain loads
 
 
 class Worst(NamedTuple):
@@ -67,10 +105,9 @@ class Summits(NamedTuple):
 
 
 class Combination:
-    def __init__(
-        self, name: str | None, factors: dict[Action, float], state: Equilibrium, statics: Statics, shared: Shared
-    ) -> None:
-        self.name, self.shared, system = name, shared, state.system
+    def __init__(self, loaded: Loaded, shared: Shared, runs: Runs) -> None:
+        (self.name, factors, state, self.swings, self.arrangement), system = loaded, loaded.state.system
+        self.shared, self.runs = shared, runs
         model, fixed = system.model, loadcases.constant(system.model, factors)
         patterned: dict[str | None, dict[Action, float]] = defaultdict(dict)
         self.vehicles: list[tuple[int, float]] = []
@@ -85,17 +122,47 @@ class Combination:
                     shared.traffic[action[1]] = Traffic(shared.reader, Vehicle(model, load))
             else:
                 patterned[load.case][action] = fixed.pop(action)
-        loading = statics.loader(fixed) if patterned else state.loading
+        loader = Loader(system.elements)
+        loading = loader(fixed) if patterned else state.loading
         self.x = system.solve(loading.rhs(system.elements)) if patterned else state.x
         self.fields = recover(system, self.x, loading.span)
-        self.patterns = {case: Pattern(system, statics.loader(group).span) for case, group in patterned.items()}
+        self.patterns = {case: Pattern(system, loader(group).span) for case, group in patterned.items()}
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether its fields are all that there is."""
+        return not (self.patterns or self.vehicles or self.swings)
 
     def _fixed(self, target: Target) -> np.ndarray:
-        return target.gauge.read(self.x) if target.places is None else self.fields.at(target.places)
+        if target.places is None:
+            return target.gauge.read(self.x)
+        return (
+            self.fields.at(target.places) if target.across is None else self.runs.values_at(self.fields, target.places)
+        )
+
+    def _swing(self, target: Target) -> np.ndarray:
+        runs = None if target.across is None else self.runs
+        peaks = (abs(f) * (s.reactions if target.places is None else s.at(target.places, runs)) for s, f in self.swings)
+        return sum(peaks, np.zeros((1, 1)))
 
     def _standing(self, target: Target) -> np.ndarray:
         """The least and greatest values (2, quantities, places) without the vehicles."""
-        return self._fixed(target) + sum((p.worst(target) for p in self.patterns.values()), np.zeros((2, 1, 1)))
+        return sum((p.worst(target) for p in self.patterns.values()), self._fixed(target) + SIGNS * self._swing(target))
+
+    def worst_sums(self, sums: Sums) -> np.ndarray:
+        """The least and greatest of each, shape (2, sums)."""
+        values = np.tile(sums.of(self.fields.at(sums.places)), (2, 1))
+        for pattern in self.patterns.values():
+            values += pattern.worst_sums(self.shared.target(sums.places), sums)
+        for i, factor in self.vehicles:
+            values += np.sort(factor * self.shared.traffic[i].worst_sums(self.shared.target(sums.places), sums), axis=0)
+        return values + SIGNS[:, 0] * sum(abs(factor) * swing.of_sums(sums) for swing, factor in self.swings)
+
+    def worst_at(self, places: Places) -> Worst:
+        if self.is_plain:  # which needs no gauge
+            values = np.array([self.fields.at(places)] * 2)
+            return Worst(values, np.zeros((0, *values.shape)))
+        return self.worst(self.shared.target(places))
 
     def worst(self, target: Target) -> Worst:
         values, positions = self._standing(target), []
@@ -107,14 +174,15 @@ class Combination:
             positions.append(position)
         return Worst(values, np.array(positions).reshape(len(positions), *values.shape))
 
-    def _best_nearby(self, start: Summits, reach: np.ndarray) -> tuple[Summits, np.ndarray]:
+    def _best_nearby(self, start: Summits, reach: np.ndarray, run: np.ndarray | None) -> tuple[Summits, np.ndarray]:
         """The best of a window of places around each summit, with each vehicle at the best of a window of positions."""
         m, k, places = len(start.side), len(_WINDOW), start.places
         owner, pair = np.repeat(np.arange(m), k), np.repeat(np.arange(m * k), k)
         side, quantity, steps = start.side[owner], start.quantity[owner], reach[:, None] * _WINDOW
         sign = SIGNS.ravel()[side]
-        x = np.clip(places.x[:, None] + steps, 0, self.fields.mesh.model.lengths[places.member, None])
-        target = self.shared.reader.at(places.take(owner)._replace(x=x.ravel()))
+        x = np.clip(places.x[:, None] + steps, 0, self.fields.mesh.model.lengths[places.member, None]).ravel()
+        window = places.take(owner)._replace(x=x) if run is None else self.runs.within(run[owner], x)
+        target = self.shared.reader.at(window, self.runs if (quantity == len(self.fields.names)).any() else None)
         score, tried = sign * self._standing(target)[side, quantity, np.arange(m * k)], []
         for (i, factor), position in zip(self.vehicles, start.positions):
             grid = (position[:, None] + steps)[owner]
@@ -126,33 +194,38 @@ class Combination:
             score += effects.max(axis=1)
         best = k * np.arange(m) + _first_best(score.reshape(m, k))
         positions = np.array([position[best] for position in tried]).reshape(-1, m)
-        return start._replace(places=places._replace(x=x.ravel()[best]), positions=positions), score[best]
+        return start._replace(places=window.take(best), positions=positions), score[best]
 
-    def climb(self, summits: Summits, reach: np.ndarray) -> tuple[Summits, np.ndarray]:
+    def climb(self, summits: Summits, reach: np.ndarray, run: np.ndarray | None = None) -> tuple[Summits, np.ndarray]:
         """Move places and vehicles to the nearest peak of each place's quantity; also return the signed heights.
 
-        The search narrows on a square grid, whose diagonals follow the ridges under the axles exactly.
+        The search narrows on a square grid, whose diagonals follow the ridges under the axles exactly. With `run`, each
+        summit keeps to that span or member, and only its height is wanted.
         """
-        for narrowings in range(_ROUNDS):
-            summits, heights = self._best_nearby(summits, reach / _NARROWING**narrowings)
+        for narrowings in range(_ROUNDS if run is None else _ROUNDS_FOR_A_HEIGHT):
+            summits, heights = self._best_nearby(summits, reach / _NARROWING**narrowings, run)
         return summits, heights
 
     def peak(
         self, target: Target, names: tuple[str, ...], side: int, quantity: int, at: Places, where: np.ndarray
     ) -> Peak:
         """The peak at a target of one place, with the loading that causes it and all the quantities under it."""
-        values, more = self._fixed(target)[:, 0], dict[str, Any](combination=self.name)
-        spans = {}
+        values, more = self._fixed(target)[:, 0], dict[str, Any](combination=self.name) | (self.arrangement or {})
+        sign, key, spans = SIGNS.ravel()[side], f"{self.runs.key}s", dict[str, Any]()
         for case, pattern in self.patterns.items():
             effects = pattern.effects(target)[:, 0]
-            chosen = SIGNS.ravel()[side] * effects[quantity] > _NO_EFFECT * np.abs(effects[quantity]).max()
-            values, spans[case or ""] = values + effects @ chosen, pattern.loaded(chosen, float(at.x[0]))
+            chosen = sign * effects[quantity] > _NO_EFFECT * np.abs(effects[quantity]).max()
+            values = values + effects @ chosen
+            spans[case or ""] = (
+                pattern.loaded(chosen, float(at.x[0])) if key == "spans" else pattern.loaded_members(chosen)
+            )
         for (i, factor), position in zip(self.vehicles, where):
             values = values + factor * self.shared.traffic[i].pairs(target, np.array([position]))[:, 0]
         if spans:
-            more["spans"] = next(iter(spans.values())) if len(spans) == 1 else spans
-        if self.vehicles:
-            rounded = [float(f"{p:.9g}") if abs(p) > _AT_THE_START * at.x[0] else 0.0 for p in where]
-            more["position"] = rounded[0] if len(rounded) == 1 else rounded
+            more[key] = next(iter(spans.values())) if len(spans) == 1 else spans
+        more |= described([self.shared.traffic[i].vehicle for i, _ in self.vehicles], where, float(at.x[0]))
+        if self.swings:  # the peaks of the other quantities come at other times, so they are left out
+            value = values[quantity] + sign * self._swing(target)[quantity, 0]
+            values = np.where(np.arange(len(values)) == quantity, value, np.nan)
         more["forces"] = {name: value + 0.0 for name, value in zip(names, values.tolist()) if np.isfinite(value)}
         return Peak(float(values[quantity]) + 0.0, float(at.x[0]), int(at.member[0]), more)

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from beamcli.analysis.statics.arrangements import Combination, Shared, Summits, Worst
-from beamcli.analysis.statics.equilibrium import Equilibrium, Statics
-from beamcli.analysis.statics.liveloads import SIGNS, Reader
+from beamcli.analysis.statics.arrangements import Combination, Loaded, Shared, Summits, Worst
+from beamcli.analysis.statics.targets import SIGNS, Reader
 from beamcli.case import limits
-from beamcli.fem.elements.loading import Action
+from beamcli.fem.elements.force_based import Elements
 from beamcli.fem.geometry.places import Places
+from beamcli.fem.recovery.chords import Runs
 from beamcli.fem.recovery.extremes import Extreme, Peak
 from beamcli.fem.recovery.gauges import COMPONENTS
 from beamcli.fem.recovery.stations import Diagram, peak_keys, stations
@@ -96,15 +96,20 @@ def _reactions(combinations: list[Combination]) -> list[dict[str, Extreme]]:
     ]
 
 
+def _first_axles(combination: Combination, worst: Worst) -> np.ndarray:
+    """Where the first vehicle stands for each of the worst values; NaN without one."""
+    if combination.vehicles:
+        return combination.shared.traffic[combination.vehicles[0][0]].vehicle.stance(worst.positions[0])[0]
+    return np.full(worst.values.shape, np.ravel((combination.arrangement or {}).get("position", np.nan))[0])
+
+
 def _table(combinations: list[Combination], parts: list[tuple[Places, list[Worst]]]) -> Diagram:
     """The bounds at the stations and at the peaks, in order, with one row where both sides of a place agree."""
     places = parts[0][0].join(parts[1][0])
     values = np.concatenate([np.array([values for values, _ in worst]) for _, worst in parts], axis=-1)
     governing = np.nan_to_num(SIGNS * values).argmax(axis=0)[None]
     bounds = np.take_along_axis(values, governing, 0)[0] + 0.0
-    first = np.concatenate(
-        [np.array([where[0] if len(where) else v * np.nan for v, where in worst]) for _, worst in parts], axis=-1
-    )
+    first = np.concatenate([np.array(list(map(_first_axles, combinations, worst))) for _, worst in parts], axis=-1)
     positions = np.take_along_axis(first, governing, 0)[0]
     order = np.lexsort((~places.left, places.x, places.member))
     flat = bounds.reshape(-1, len(order))[:, order]
@@ -117,7 +122,7 @@ def _table(combinations: list[Combination], parts: list[tuple[Places, list[Worst
             columns[f"{name}.{bound}"] = bounds[side, q, order]
             if combinations[0].name is not None:
                 columns[f"{name}.{bound}.combination"] = labels[governing[0, side, q, order]]
-            if any(combination.vehicles for combination in combinations):
+            if any(c.vehicles or "position" in (c.arrangement or {}) for c in combinations):
                 columns[f"{name}.{bound}.position"] = positions[side, q, order]
     return Diagram(places.member[order], places.x[order], columns)
 
@@ -125,22 +130,20 @@ def _table(combinations: list[Combination], parts: list[tuple[Places, list[Worst
 class Envelopes:
     """Makes the envelopes of load sets on one mesh, and shares the work among them."""
 
-    def __init__(self, statics: Statics) -> None:
-        self.statics, mesh = statics, statics.linear.mesh
-        self.places = stations(mesh, jagged=statics.linear.elements.is_jagged)
+    def __init__(self, elements: Elements, runs: Runs) -> None:
+        self.places, self.runs = stations(elements.mesh, jagged=elements.is_jagged), runs
         self.shared: dict[System, Shared] = {}
 
-    def _combination(self, name: str | None, factors: dict[Action, float], state: Equilibrium) -> Combination:
-        if state.system not in self.shared:
-            self.shared[state.system] = Shared(Reader(state.system))
-        return Combination(name, factors, state, self.statics, self.shared[state.system])
+    def combination(self, loaded: Loaded) -> Combination:
+        system = loaded.state.system
+        if system not in self.shared:
+            self.shared[system] = Shared(Reader(system))
+        return Combination(loaded, self.shared[system], self.runs)
 
-    def over(self, sets: list[tuple[str | None, dict[Action, float], Equilibrium]]) -> Envelope:
-        """From each combination's name, factors, and solution with every span loaded."""
-        combinations = [self._combination(*row) for row in sets]
-        worst = [combination.worst(combination.shared.target(self.places)) for combination in combinations]
+    def over(self, combinations: list[Combination]) -> Envelope:
+        worst = [combination.worst_at(self.places) for combination in combinations]
         extremes = _extremes(combinations, self.places, worst)
         peaks = Places.of(peak_keys(extremes.values()))
-        at_peaks = [combination.worst(combination.shared.target(peaks)) for combination in combinations]
+        at_peaks = [combination.worst_at(peaks) for combination in combinations]
         table = _table(combinations, [(self.places, worst), (peaks, at_peaks)])
         return Envelope(extremes, _reactions(combinations), table)

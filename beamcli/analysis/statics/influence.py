@@ -7,7 +7,7 @@ import numpy as np
 from beamcli.analysis import loadcases, refinement, validity
 from beamcli.analysis.notes import Warnings
 from beamcli.analysis.result import Progress, Result, probe_quantities
-from beamcli.analysis.statics import textbook
+from beamcli.analysis.statics import determinate, textbook
 from beamcli.analysis.statics.equilibrium import prestress
 from beamcli.case.keys import loads
 from beamcli.fem.elements.force_based import Elements
@@ -109,6 +109,7 @@ def analyse(model: Model, progress: Progress) -> InfluenceResult:
     """The lines of all probes and reactions along the path, with their extremes."""
     case, warn = model.case, Warnings(model.case)
     model = validity.checked(model, warn, loaded=case.file.analysis.second_order)
+    determinate.require_stiffness_unless_determinate(model, warn)
     system = _system(model, warn)
     if not (curves := _curves(system)):
         raise case.source.error(("probes",), "an influence analysis needs a probe or a support to report on")
@@ -120,7 +121,7 @@ def analyse(model: Model, progress: Progress) -> InfluenceResult:
     grouped: dict[str, dict[str, Extreme]] = {}
     for (owner, name), extreme in zip(curves, extremes.values()):
         grouped.setdefault(owner, {})[name] = extreme
-    probes = {name: grouped[name] for name in case.file.probes}
+    probes = {name: grouped.get(name, {}) for name in case.file.probes}
     reactions = [grouped.get(f"reactions.{i}", {}) for i in range(len(case.file.supports))]
     table = without_repeats(places, fields.names, fields.at(places))
     return InfluenceResult(model, system.mesh.count, warn.given, probes, reactions, table, path)

@@ -3,22 +3,28 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
 
 from beamcli.analysis.result import probe_quantities
+from beamcli.analysis.statics import answers
+from beamcli.analysis.statics.answers import Answers
 from beamcli.analysis.statics.equilibrium import Equilibrium
 from beamcli.fem.elements.curves import SpanLoad, or_zero
 from beamcli.fem.geometry.places import Places
 from beamcli.fem.geometry.polynomials import POINTS
+from beamcli.fem.recovery.chords import Runs
 from beamcli.fem.recovery.extremes import Extreme, Peak, find_extremes
-from beamcli.fem.recovery.fields import Fields
+from beamcli.fem.recovery.fields import DISPLACEMENTS, Fields
 from beamcli.fem.recovery.gauges import Gauge
 from beamcli.fem.recovery.stations import Diagram, tabulate
+from beamcli.fem.recovery.storeys import Storeys
 
 if TYPE_CHECKING:
     from beamcli.analysis.statics.envelope import Envelope
+
+T = TypeVar("T")
 
 _KEPT_CELLS = 1000  # on a larger mesh the diagram is made at once, so that many combinations do not each hold fields
 
@@ -34,6 +40,8 @@ class State:
     strain_energy: float
     equilibrium_error: float
     tabulate: Callable[[], Diagram] = field(repr=False)
+    answer: Callable[[], Answers] = field(repr=False)
+    storeys: np.ndarray  # (2, storeys): the drift ratio and the shear
     envelope: "Envelope | None" = None
     """Over the positions of its vehicles and the spans that its patterns load, if it has any."""
     note: str | None = None
@@ -43,6 +51,11 @@ class State:
     def diagram(self) -> Diagram:
         """Made on first use, since a study of many runs reads only the summaries."""
         return self.tabulate()
+
+    @property
+    def answers(self) -> Answers:
+        """For each span or member and each storey; over its envelope, if it has one."""
+        return self.answer()
 
 
 class _Applied(NamedTuple):
@@ -70,9 +83,9 @@ def _on_cells(solution: Equilibrium, span: SpanLoad) -> _Applied:
     """The resultant of each cell's load, at the cell's start."""
     mesh = solution.system.mesh
     c, s = mesh.model.direction[:, mesh.cell_member]
-    px, py, ps = (mesh.weights @ mesh.full(or_zero(part)) * mesh.cell_length for part in (span.px, span.py, span.ps))
+    px, py, pm, ps = (mesh.weights @ mesh.full(or_zero(part)) * mesh.cell_length for part in span[:4])
     jx, jy, jm = (or_zero(part)[0] for part in (span.jx, span.jy, span.jm))
-    turning = (mesh.weights * POINTS) @ mesh.full(or_zero(span.py)) * mesh.cell_length**2 + jm - ps
+    turning = (mesh.weights * POINTS) @ mesh.full(or_zero(span.py)) * mesh.cell_length**2 + jm + pm - ps
     along, across = px + jx, py + jy
     return _Applied(mesh.cell_member, mesh.cell_start, c * along - s * across, s * along + c * across, turning)
 
@@ -115,7 +128,9 @@ def _recovered(solution: Equilibrium, reactions: np.ndarray) -> tuple[Fields, fl
 
 def _reported_names(fields: Fields) -> tuple[str, ...]:
     """Every beam reports the same quantities, whether or not it is loaded along x."""
-    return fields.names if "N" in fields.names else ("ux", "uy", "rz", "N", *fields.names[2:])
+    if "N" in fields.names:
+        return fields.names
+    return (*DISPLACEMENTS, "N", *fields.names[2:]) if "uy" in fields.names else ("N", *fields.names)
 
 
 def _at_probes(fields: Fields) -> dict[str, dict[str, float]]:
@@ -135,7 +150,16 @@ def _diagram(fields: Fields, extremes: dict[str, Extreme], jagged: bool) -> Diag
     return Diagram(table.member, table.x, columns)
 
 
-def describe(solution: Equilibrium) -> tuple[State, Fields]:
+def _on_demand(make: Callable[[], T], fields: Fields) -> Callable[[], T]:
+    if fields.mesh.cells <= _KEPT_CELLS:
+        return cache(make)
+    made = make()
+    return lambda: made
+
+
+def describe(
+    solution: Equilibrium, runs: Runs, storeys: Storeys | None, enveloped: Answers | None = None
+) -> tuple[State, Fields]:
     """The state, and the exact curves from which it was read."""
     system, x = solution.system, solution.x
     reactions = Gauge.of_reactions(system).read(x).T + 0.0
@@ -143,10 +167,11 @@ def describe(solution: Equilibrium) -> tuple[State, Fields]:
     extremes, zero = find_extremes(fields), Peak(0.0, 0.0, 0)
     if not system.model.axial:
         extremes = {name: extremes.get(name, Extreme(zero, zero)) for name in _reported_names(fields)}
-    make: Callable[[], Diagram] = cache(partial(_diagram, fields, extremes, system.elements.is_jagged))
-    if system.mesh.cells > _KEPT_CELLS:
-        diagram = make()
-        make = lambda: diagram  # noqa: E731
+    diagram = _on_demand(partial(_diagram, fields, extremes, system.elements.is_jagged), fields)
+    answer = _on_demand(lambda: enveloped or answers.of_fields(fields, runs, storeys), fields)
     joints = system.dofs.node[:, : len(system.model.node_names)].T
     nodes = np.where(joints < 0, np.nan, x[joints] + 0.0)
-    return State(reactions, _at_probes(fields), extremes, nodes, energy, error, make), fields
+    if not system.model.has_stiffness:
+        nodes, energy = nodes * np.nan, np.nan
+    drifts = answers.storeys_under(fields, storeys)
+    return State(reactions, _at_probes(fields), extremes, nodes, energy, error, diagram, answer, drifts), fields

@@ -1,6 +1,8 @@
 """Static analysis: all loads together, each load case, each combination, and their envelope."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -8,7 +10,8 @@ import numpy as np
 from beamcli.analysis import loadcases, refinement, validity
 from beamcli.analysis.notes import Warnings
 from beamcli.analysis.result import Progress, Result
-from beamcli.analysis.statics import textbook
+from beamcli.analysis.statics import answers, determinate, textbook
+from beamcli.analysis.statics.answers import Answers, Governed
 from beamcli.analysis.statics.equilibrium import Equilibrium, Statics
 from beamcli.analysis.statics.state import State, describe
 from beamcli.case import checks, limits
@@ -16,9 +19,12 @@ from beamcli.case.keys import loads
 from beamcli.fem.elements.force_based import Elements
 from beamcli.fem.elements.loading import Action
 from beamcli.fem.geometry.model import Model
+from beamcli.fem.recovery.chords import Runs
 from beamcli.fem.recovery.fields import Fields
+from beamcli.fem.recovery.storeys import Storeys, storeys_of
 
 if TYPE_CHECKING:
+    from beamcli.analysis.statics.arrangements import Swing
     from beamcli.analysis.statics.envelope import Envelope
 
 SetName = tuple[str, str]
@@ -37,12 +43,22 @@ class StaticResult(Result):
     envelope: "Envelope | None"
     fields: Fields
     """The exact curves of `total`."""
+    runs: Runs
+    storeys: Storeys | None
+
+    def named(self, name: str | None) -> State:
+        """A combination, a load case, or all loads together."""
+        return self.total if name is None else (self.cases | self.combinations)[name]
 
     @property
     def shown(self) -> State:
         """What the terminal and the pictures show: `analysis.combination`, else all loads together."""
-        chosen = self.model.file.analysis.combination
-        return self.total if chosen is None else self.combinations[chosen]
+        return self.named(self.model.file.analysis.combination)
+
+    @cached_property
+    def governed(self) -> Governed:
+        """The worst of each span or member and each storey, over the combinations or else under all loads."""
+        return answers.governed([state.answers for state in self.combinations.values() or [self.total]])
 
 
 def _load_sets(model: Model) -> LoadSets:
@@ -81,33 +97,53 @@ def _solve(model: Model, sets: LoadSets, warn: Warnings) -> tuple[Statics, dict[
     return refinement.refined(model, warn, attempt)
 
 
+class _Enveloped(NamedTuple):
+    overall: "Envelope | None"  # over all combinations
+    own: dict[SetName, "Envelope"]  # of each case and combination with a vehicle, a pattern or a spectrum
+    answers: dict[SetName, Answers]  # of those, and of all loads together if there are no combinations
+
+
 def _envelopes(
-    statics: Statics, sets: LoadSets, solutions: dict[SetName, Equilibrium], warn: Warnings
-) -> tuple["Envelope | None", dict[SetName, "Envelope"]]:
-    """The envelope over all combinations, and that of each case and combination with a vehicle or a pattern."""
-    model = statics.linear.model
-    roaming = {key: loadcases.roaming(model, factors) for key, factors in sets.items()}
-    if not model.file.combinations and not roaming[_TOTAL]:
-        return None, {}
-    from beamcli.analysis.statics.arrangements import can_be_superposed
+    sets: LoadSets,
+    solutions: dict[SetName, Equilibrium],
+    swings: "Mapping[Action, Swing]",
+    where: tuple[Runs, Storeys | None],
+) -> _Enveloped:
+    from beamcli.analysis.statics.arrangements import Loaded, can_be_superposed
     from beamcli.analysis.statics.envelope import Envelopes
 
-    if roaming[_TOTAL]:
-        validity.warn_of_stiff_loops(statics.linear, warn)
-    envelopes = Envelopes(statics)
-    rows = {key: (key[1] if key[0] == "combination" else None, sets[key], solutions[key]) for key in sets}
-    overall = envelopes.over([row for key, row in rows.items() if key[0] == "combination"] or [rows[_TOTAL]])
-    own = {
-        key: envelopes.over([rows[key]])
-        for key, actions in roaming.items()
-        if key != _TOTAL and actions and all(can_be_superposed(model, action) for action in actions)
-    }
-    return overall, own
+    (runs, storeys), elements = where, solutions[_TOTAL].system.elements
+    model, envelopes, made = runs.model, Envelopes(elements, runs), {}
+    leading = [key for key in sets if key[0] == "combination"] or [_TOTAL]
+    varying = [
+        key for key, factors in sets.items() if key != _TOTAL or key in leading if _varying(model, factors, swings)
+    ]
+    for key in dict.fromkeys(leading + varying):
+        if key in leading or all(can_be_superposed(model, action) for action in loadcases.roaming(model, sets[key])):
+            own = tuple((swing, sets[key][action]) for action, swing in swings.items() if sets[key].get(action))
+            made[key] = [
+                envelopes.combination(
+                    Loaded(key[1] if key[0] == "combination" else None, sets[key], solutions[key], own)
+                )
+            ]
+    varying = [key for key in varying if key in made]
+    return _Enveloped(
+        envelopes.over([combination for key in leading for combination in made[key]]),
+        {key: envelopes.over(made[key]) for key in varying if key != _TOTAL},
+        {
+            key: answers.governed([answers.of_combination(c, envelopes.places, storeys) for c in made[key]]).worst
+            for key in varying
+        },
+    )
+
+
+def _varying(model: Model, factors: dict[Action, float], swings: "Mapping[Action, Swing]") -> bool:
+    return bool(loadcases.roaming(model, factors) or any(factors.get(action) for action in swings))
 
 
 def _note(model: Model, factors: dict[Action, float]) -> str | None:
     moves = {isinstance(loadcases.entry_of(model, a), loads.MovingLoad) for a in loadcases.roaming(model, factors)}
-    notes = {True: "without the vehicle", False: "every span loaded"}
+    notes = {True: "without the vehicle", False: f"every {'member' if model.member_names else 'span'} loaded"}
     return ", ".join(notes[kind] for kind in sorted(moves)) or None
 
 
@@ -124,10 +160,10 @@ def _warn_of_input(model: Model, sets: LoadSets, warn: Warnings) -> None:
     loadcases.warn_left_out(model, warn, "static", keeps_moving=True)
     if not sets[_TOTAL]:
         warn((), "there are no loads, so every result is zero")
-    if (chosen := model.file.analysis.combination) is not None:
-        message = (
-            f"in statics this picks what the terminal and the pictures show; in the summary read combinations.{chosen}"
-        )
+    chosen = model.file.analysis.combination
+    if chosen is not None and "combination" in model.case.source.tree.get("analysis", ()):  # and not by `--combination`
+        group = "combinations" if chosen in model.file.combinations else "cases"
+        message = f"in statics this picks what the terminal and the pictures show; in the summary read {group}.{chosen}"
         warn(("analysis", "combination"), message)
 
 
@@ -144,42 +180,52 @@ def _warn_if_soil_pulls(model: Model, states: dict[SetName, State], overall: "En
         validity.warn_of_pulling_soil(sorted(named), warn)
 
 
-class _Solved(NamedTuple):
-    solutions: dict[SetName, Equilibrium]
-    envelope: "Envelope | None"
-    own_envelopes: dict[SetName, "Envelope"]
-
-
-def _solve_with_envelopes(model: Model, sets: LoadSets, warn: Warnings) -> _Solved:
+def _solve_with_envelopes(
+    model: Model, sets: LoadSets, swings: "Mapping[Action, Swing]", where: tuple[Runs, Storeys | None], warn: Warnings
+) -> tuple[dict[SetName, Equilibrium], _Enveloped]:
     """All that needs the factorised matrix, which is freed on return."""
     statics, solutions = _solve(model, sets, warn)
-    envelopes = _envelopes(statics, sets, solutions, warn)
-    return _Solved({key: solution.without_matrices() for key, solution in solutions.items()}, *envelopes)
+    if loadcases.roaming(model, sets[_TOTAL]):
+        validity.warn_of_stiff_loops(statics.linear, warn)
+    enveloped = _Enveloped(None, {}, {})
+    if model.file.combinations or _varying(model, sets[_TOTAL], swings):
+        enveloped = _envelopes(sets, solutions, swings, where)
+    return {key: solution.without_matrices() for key, solution in solutions.items()}, enveloped
 
 
-def analyse(model: Model, progress: Progress) -> StaticResult:
+def _warn_of_theory(states: dict[SetName, State], envelope: "Envelope | None", fields: Fields, warn: Warnings) -> None:
+    model = fields.mesh.model
+    if not model.has_stiffness:
+        return
+    validity.warn_if_deep(fields, states[_TOTAL].strain_energy, warn)
+    rotations = [found.extremes["rz"].largest.value for found in (*states.values(), envelope) if found]
+    validity.warn_if_steep(max(map(abs, rotations)), warn)
+    if model.has["foundation"]:
+        _warn_if_soil_pulls(model, states, envelope, warn)
+
+
+def analyse(model: Model, progress: Progress, swings: "Mapping[Action, Swing] | None" = None) -> StaticResult:
     """Solve every set of loads, describe each, and say where the theory does not hold."""
     warn = Warnings(model.case)
     model = validity.checked(model, warn)
-    sets = _load_sets(model)
+    determinate.require_stiffness_unless_determinate(model, warn)
+    sets, runs, storeys = _load_sets(model), Runs.of(model), storeys_of(model)
     _refuse_too_fine_a_mesh(model)
     _warn_of_input(model, sets, warn)
-    solutions, envelope, own_envelopes = _solve_with_envelopes(model, sets, warn)
+    solutions, enveloped = _solve_with_envelopes(model, sets, swings or {}, (runs, storeys), warn)
     states = {}
     for done, (key, solution) in enumerate(reversed(solutions.items()), 1):  # the total's fields are the ones kept
         elements, N = solution.system.elements, solution.system.prestress
         if N is not None or model.has["foundation"]:
             refinement.warn_if_coarse(elements, warn, "the foundation or axial force", N=N)
-        state, fields = describe(solution)
-        states[key] = replace(state, envelope=own_envelopes.get(key), note=_note(model, sets[key]))
+        state, fields = describe(solution, runs, storeys, enveloped.answers.get(key))
+        states[key] = replace(state, envelope=enveloped.own.get(key), note=_note(model, sets[key]))
         progress(done, len(solutions))
-    total = states[_TOTAL]
-    validity.warn_if_deep(fields, total.strain_energy, warn)
-    rotations = [found.extremes["rz"].largest.value for found in (*states.values(), envelope) if found]
-    validity.warn_if_steep(max(map(abs, rotations)), warn)
-    if model.has["foundation"]:
-        _warn_if_soil_pulls(model, states, envelope, warn)
+    _warn_of_theory(states, enveloped.overall, fields, warn)
     cases, combinations = (
         {name: states[kind, name] for kind, name in sets if kind == wanted} for wanted in ("load case", "combination")
     )
-    return StaticResult(model, fields.mesh.count, warn.given, total, cases, combinations, envelope, fields)
+    total, envelope = states[_TOTAL], enveloped.overall
+    return StaticResult(
+        model, fields.mesh.count, warn.given, total, cases, combinations, envelope, fields, runs, storeys
+    )

@@ -40,7 +40,7 @@ def density(solution: Equilibrium, exact: Fields, tolerance: float) -> np.ndarra
     if mesh.is_grid and moments.get("N"):  # a grid smears the jumps of N, so those cannot be compared
         needs.append(needs[0] + tolerance**-0.5 / mesh.model.size)
     for name, order in orders.items():
-        if name == "uy" or moments.get(name, 0) > _NOISE * max(moments.values()):
+        if name == "uy" and name in wanted or moments.get(name, 0) > _NOISE * max(moments.values()):
             error = _distance(places, found[name], wanted[name], smeared=mesh.is_grid and name == "M")
             needs.append(refinement.finer(elements, error, tolerance ** (order / 2), order))
     return np.max(needs, axis=0)

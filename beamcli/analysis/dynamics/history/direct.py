@@ -120,7 +120,7 @@ class Direct:
         return too_fast or max(self.highest_frequency, b * self.highest_frequency**2) * dt > _FOLLOWED
 
     def _starts_moving(self, dt: float, steps: int) -> bool:
-        """However smoothly a support starts, differences give it some velocity, which is a jump for the stiffest modes."""
+        """However smoothly a support starts, differences give it a velocity: a jump for the stiffest modes."""
         excitation = self.start.excitation
         return excitation.has_offsets and bool((excitation.offsets @ excitation.factors(0, 1, dt, steps)[1]).any())
 

@@ -144,12 +144,16 @@ def _mode(modes: Modes, initial: InitialShape) -> np.ndarray:
     )
 
 
-def _timed(system: DynamicSystem, acting: dict[Action, float]) -> tuple[list[Pattern], list[tuple[Vehicle, History]]]:
+def _timed(
+    system: DynamicSystem, acting: dict[Action, float], warn: Warnings
+) -> tuple[list[Pattern], list[tuple[Vehicle, History]]]:
     model, groups, vehicles = system.model, defaultdict[object, dict[Action, float]](dict), []
     for action, factor in acting.items():
         entry = loadcases.entry_of(model, action)
         if isinstance(entry, loads.MovingLoad) and factor:
-            vehicle = Vehicle(model, entry)
+            if entry.reversible:
+                warn((*action, "reversible"), "has no effect in a time history, where the vehicle drives forwards")
+            vehicle = Vehicle(model, entry.model_copy(update={"reversible": False}))
             vehicle.forces = factor * vehicle.forces
             vehicles.append((vehicle, history_of(model, action)))
         elif entry.time is not None and factor:
@@ -189,7 +193,7 @@ def start_of(modes: Modes, acting: dict[Action, float], warn: Warnings) -> Start
     """The timed loads, plus what the constant ones and `initial` make of the state at t = 0."""
     system, model = modes.system, modes.system.model
     kind, initial, holder = kind_of(model, acting), model.file.analysis.initial, Holder(modes.system)
-    constant, (timed, vehicles) = loadcases.constant(model, acting), _timed(system, acting)
+    constant, (timed, vehicles) = loadcases.constant(model, acting), _timed(system, acting, warn)
     (u, v), staying = np.zeros((2, system.dofs.count)), list[Pattern]()
     if constant:
         u, staying = _under_constant_loads(holder, constant, kind, warn)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from beamcli.analysis import loadcases
+from beamcli.analysis import loadcases, validity
 from beamcli.analysis.dynamics.excitation import History, history_of
 from beamcli.analysis.notes import Warnings
 from beamcli.case.keys import loads
@@ -41,6 +41,11 @@ class Schedule:
             if isinstance(entry, loads.MovingLoad):
                 if entry.speed is None:
                     raise model.case.source.error(action, "a moving load needs a 'speed' in a time history")
+                if entry.start is not None or entry.end is not None:
+                    raise model.case.source.error(
+                        action, "in a time history a moving load crosses its whole path; leave out 'from' and 'to'"
+                    )
+                validity.refuse_sliding_hinges(model, "a time history with a moving load")
                 self.vehicles[action] = Vehicle(model, entry)
             elif isinstance(entry, loads.GroundLoad) and entry.time is None:
                 raise model.case.source.error(action, "a ground acceleration needs a 'time' in a time history")
@@ -87,13 +92,13 @@ class Schedule:
     def warn_if_coarse(self, dt: float, duration: float, warn: Warnings) -> None:
         for signal in self.signals:
             if (missed := misfit(signal, dt, duration)) > _MISSES:
-                where = ".".join(map(str, signal.action))
+                where = self.model.case.source.key(signal.action)
                 message = f"{dt:g} is too coarse for the 'time' of {where}: the steps miss {min(missed, 1):.0%} of it"
                 warn(("analysis", "dt"), message)
         for action, vehicle in self.vehicles.items():
             if dt > self.span_time(vehicle) / _LEAST_STEPS_IN_A_SPAN:
-                steps = self.span_time(vehicle) / dt
-                message = f"{dt:g} is too coarse for the moving load loads.{action[1]}: {steps:.2g} steps to a span"
+                steps, where = self.span_time(vehicle) / dt, self.model.case.source.key(action)
+                message = f"{dt:g} is too coarse for the moving load {where}: {steps:.2g} steps to a span"
                 warn(("analysis", "dt"), message)
 
     def frequency(self, duration: float) -> float:

@@ -1,118 +1,21 @@
-"""Loads that may stand anywhere: span patterns and vehicles, and what they do at their worst."""
+"""A vehicle in statics, and what it does at its worst."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from beamcli.fem.elements.curves import SpanLoad
+from beamcli.analysis.statics.targets import BATCH, SIGNS, Reader, Target
 from beamcli.fem.geometry.places import Places
-from beamcli.fem.recovery.crossing import PointForces, Spot, Vehicle
-from beamcli.fem.recovery.fields import Fields
-from beamcli.fem.recovery.gauges import Gauge, unit_fields
+from beamcli.fem.recovery.chords import Sums
+from beamcli.fem.recovery.crossing import Vehicle
+from beamcli.fem.recovery.gauges import Gauge
 from beamcli.fem.system import System
 
-SIGNS = np.array([-1.0, 1.0])[:, None, None]
-"""Turns values (min or max, quantities, places) into ones to be maximised."""
-
-_BATCH = 4_000_000  # values held at a time
 _KEPT_WHOLE = 100_000_000  # values of the flexibility of a path that is a small part of a frame
-_FIRST_GROUPS = 96  # a load's effect falls by 2 - √3 over each equal span, and so to rounding within half as many
-_DIED_OUT = 1e-14
 _BESIDE = 1e-10  # of the path: an axle stands this far to each side of a jump
 _SAMPLES_A_SPAN, _MOST_SAMPLES = 48, 20_000  # even positions of a vehicle
 _TIE = 1e-13
-
-
-@dataclass(frozen=True, eq=False)
-class Target:
-    """Where results are wanted: at places on members, or, without `places`, at the supports."""
-
-    gauge: Gauge
-    places: Places | None = None
-    spot: Spot | None = None
-
-    def take(self, index: np.ndarray) -> "Target":
-        if self.places is None or self.spot is None:
-            return Target(self.gauge.take(index))
-        return Target(self.gauge.take(index), self.places.take(index), self.spot.take(index))
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return self.gauge.weights.shape[1:]
-
-    def batches(self, width: int) -> list["Target"]:
-        """Parts small enough to hold `width` values for each quantity and place."""
-        count, m = self.shape
-        return [self.take(part) for part in np.array_split(np.arange(m), 1 + m * count * width // _BATCH)]
-
-
-class Reader:
-    """Makes the targets of one system."""
-
-    def __init__(self, system: System) -> None:
-        self.system, self.forces = system, PointForces(system.elements)
-        self.units = list(unit_fields(system))
-        self.supports = Target(Gauge.of_reactions(system))
-
-    def at(self, places: Places) -> Target:
-        gauge = Gauge.at(self.system, places, self.units)
-        return Target(gauge, places, self.forces.spot(*self.system.mesh.locate(places)))
-
-
-class Pattern:
-    """A load that each span carries or not. Each span's effect is added where it does harm, so no pattern is tried.
-
-    Spans so far apart that neither feels the other share a solution, which keeps the work linear in their number.
-    """
-
-    def __init__(self, system: System, load: SpanLoad) -> None:
-        mesh, model, elements = system.mesh, system.model, system.elements
-        carrying = ["uy" in support.held or support.ky > 0 for support in model.file.supports]
-        edges = np.unique(model.supports.x[carrying])
-        edges = edges[(edges > 0) & (edges < model.lengths[0])]
-        self.span = np.unique(edges.searchsorted(mesh.start + mesh.h / 2), return_inverse=True)[1]
-        self.spans = int(self.span[-1]) + 1
-        rest = np.zeros((system.dofs.basic.stop, mesh.count))
-        self.clamped = Fields.of(elements, *elements.recover(rest, load))
-        columns, values = system.dofs.columns(elements.equivalent(load), np.arange(mesh.count))
-        self.groups = _FIRST_GROUPS
-        while True:
-            self.groups = min(self.groups, self.spans)
-            rhs = np.zeros((system.dofs.count, self.groups))
-            np.add.at(rhs, (columns, self.span % self.groups), values)
-            self.states = np.ascontiguousarray(system.solve(rhs))
-            if self.groups == self.spans or self._dies_out(self.states[system.dofs.rotation[0]]):
-                break
-            self.groups *= 2
-
-    def _dies_out(self, rotations: np.ndarray) -> bool:
-        halfway = np.abs(rotations[np.arange(len(self.span)), (self.span + self.groups // 2) % self.groups])
-        inner = (self.span >= self.groups // 2) & (self.span < self.spans - self.groups // 2)
-        return bool(inner.any() and halfway[inner].max() <= _DIED_OUT * np.abs(rotations).max())
-
-    def effects(self, target: Target) -> np.ndarray:
-        """Of each group of spans, shape (quantities, places, groups)."""
-        effects = (target.gauge.matrix(len(self.states)) @ self.states).reshape(*target.shape, -1)
-        if target.places is not None and target.spot is not None:
-            own = self.span[target.spot.element] % self.groups
-            effects[:, np.arange(len(own)), own] += self.clamped.at(target.places)
-        return effects
-
-    def worst(self, target: Target) -> np.ndarray:
-        """The least and greatest sums, shape (2, quantities, places)."""
-        effects = map(self.effects, target.batches(self.groups))
-        return np.concatenate([[np.minimum(e, 0).sum(axis=2), np.maximum(e, 0).sum(axis=2)] for e in effects], axis=2)
-
-    def loaded(self, chosen: np.ndarray, x: float) -> list[int]:
-        """The spans, counted from 1, that the chosen groups stand for near x."""
-        mesh = self.clamped.mesh
-        here = self.span[min(int(mesh.start.searchsorted(x)), mesh.count - 1)]
-        return sorted(
-            int(spans[np.abs(spans - here).argmin()]) + 1
-            for spans in (np.arange(group, self.spans, self.groups) for group in np.flatnonzero(chosen))
-        )
 
 
 class _Flexibility:
@@ -124,14 +27,14 @@ class _Flexibility:
     def __init__(self, system: System, loaded: np.ndarray) -> None:
         self.system, self.loaded = system, loaded
         n = system.dofs.count
-        is_small = n * len(loaded) <= (_KEPT_WHOLE if 8 * len(loaded) < n else _BATCH)
+        is_small = n * len(loaded) <= (_KEPT_WHOLE if 8 * len(loaded) < n else BATCH)
         self.whole = np.ascontiguousarray(self._responses(loaded, np.arange(n)).T) if is_small else None
         self.last_wanted, self.last_rows = np.zeros(0, int), np.zeros((0, len(loaded)))
 
     def _responses(self, pushed: np.ndarray, read: np.ndarray) -> np.ndarray:
         """Shape (pushed, read)."""
         n = self.system.dofs.count
-        table, width = np.empty((len(pushed), len(read))), max(_BATCH // (8 * n), 1)
+        table, width = np.empty((len(pushed), len(read))), max(BATCH // (8 * n), 1)
         for first in range(0, len(pushed), width):
             unknowns = pushed[first : first + width]
             unit = np.zeros((n, len(unknowns)))
@@ -143,7 +46,7 @@ class _Flexibility:
         """Whether the rows of a gauge may be held at once."""
         if self.whole is not None or gauge.columns.shape[1] == 1:
             return True
-        return len(np.unique(gauge.columns)) * len(self.loaded) <= _BATCH
+        return len(np.unique(gauge.columns)) * len(self.loaded) <= BATCH
 
     def rows(self, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """A table (rows, loaded), and the row in it of each of these unknowns."""
@@ -191,16 +94,21 @@ class Traffic:
         if target.places is not None and target.spot is not None:
             same = np.flatnonzero(target.spot.element[index] == self.system.mesh.element[cell])
             load, at = self.forces.spot(cell[same], xi[same]), index[same]
-            effects[:, same] += self.forces.within(target.spot.take(at), target.places.left[at], load, fy[same])
+            inside = self.forces.within(target.spot.take(at), target.places.left[at], load, fy[same])
+            effects[:, same] += target.completed(inside, at)
         return np.array([np.bincount(index, row, len(positions)) for row in effects], float)
 
     @cached_property
     def _grid(self) -> tuple[np.ndarray, int, sparse.csr_array, tuple[np.ndarray, ...]]:
         """Even positions, then those where an axle meets a joint; the count of the first; the nodal loads
         (positions, loaded unknowns); the axles."""
-        even = self.step * np.arange(-1, self.vehicle.run / self.step + 2)
-        ends = np.array([-self.nudge, self.vehicle.path.length + self.nudge])
-        positions = np.concatenate([even, np.add.outer(np.append(self.joints, ends), self.vehicle.offsets).ravel()])
+        ways, marks = self.vehicle.ways, np.append(self.joints, [-self.nudge, self.vehicle.path.length + self.nudge])
+        if self.system.dofs.slips:  # at a sliding hinge the side matters
+            marks = np.append(marks, self.joints - self.nudge)
+        even = np.concatenate(
+            [w.shift + w.low + self.step * np.arange(-1, (w.high - w.low) / self.step + 2) for w in ways]
+        )
+        positions = np.concatenate([even, *(np.add.outer(marks, way.shift + way.offsets).ravel() for way in ways)])
         loads = self._loads(positions)
         index, columns, values = loads[:3]
         entries = values.ravel(), (np.tile(index, len(columns)), columns.ravel())
@@ -218,7 +126,7 @@ class Traffic:
             place, axle, inside = self.forces.all_within(
                 target.spot, target.places.left, self.forces.spot(cell, xi), fy
             )
-            for row, values in zip(effects, inside):
+            for row, values in zip(effects, target.completed(inside, place)):
                 np.add.at(row.reshape(-1), place * len(positions) + index[axle], values)
         return effects
 
@@ -259,10 +167,25 @@ class Traffic:
             attempt(vertex(centre, reach, *(attempt(centre + k * reach) for k in (-1, 0, 1))))
         if target.places is not None:  # a diagram kinks or jumps under each axle
             under = np.nan_to_num(self.vehicle.path.distance(target.places))
-            for offset in np.add.outer(self.vehicle.offsets, [-self.nudge, self.nudge]).ravel():
+            for offset in np.add.outer(
+                [w.shift + w.offsets for w in self.vehicle.ways], [-self.nudge, self.nudge]
+            ).ravel():
                 keep(SIGNS * self.pairs(target, under + offset), under + offset)
         return np.array([SIGNS * best, where])
 
     def worst(self, target: Target) -> np.ndarray:
         """The least and greatest values over all positions, and those positions: shape (2, 2, quantities, places)."""
         return np.concatenate([self._worst_of_batch(part) for part in target.batches(2 * len(self._grid[0]))], axis=-1)
+
+    def worst_sums(self, target: Target, sums: Sums) -> np.ndarray:
+        """The least and greatest of some sums of the target's values (2, sums), by parabolas through the grid."""
+        table, even = SIGNS * sums.of(self._on_grid(target)), self._grid[1]
+        a, b, c = table[..., : even - 2], table[..., 1 : even - 1], table[..., 2:even]
+        best = np.where((b > a) & (b > c), b, -np.inf).argmax(axis=-1)[..., None]
+        a, b, c = (np.take_along_axis(part, best, -1)[..., 0] for part in (a, b, c))
+        shift = np.clip((c - a) / np.where(2 * b > a + c, 2 * (2 * b - a - c), np.inf), -1, 1)
+        tops = self._grid[0][best[..., 0] + 1] + self.step * shift
+        found = [
+            [sums.of(self.pairs(target, np.full(target.shape[1], at)))[i] for i, at in enumerate(row)] for row in tops
+        ]
+        return SIGNS[:, 0] * np.maximum(table.max(axis=-1), SIGNS[:, 0] * np.array(found))

@@ -1,0 +1,1 @@
+"""What draws on several analyses: the user's criteria."""

@@ -1,0 +1,40 @@
+"""A structure whose stiffness is not given: its forces are known only if equilibrium alone settles them."""
+
+from beamcli.analysis.notes import Warnings
+from beamcli.errors import InputError
+from beamcli.fem.geometry.mesh import Mesh
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.system import System, elements_of
+
+
+def refusal(model: Model, reason: str) -> InputError:
+    return InputError("\n".join(f"{mistake} ({reason})" for mistake in model.case.lacking_stiffness))
+
+
+def _redundancy(model: Model) -> int:
+    """The unknown forces less the equations. What holds a level beam along x does not change its bending."""
+    system = System(elements_of(Mesh(model.with_mesh(elements=1, element="cubic"))))
+    system.refuse_mechanism()
+    dofs, forces = system.dofs, int(system.dofs.is_force.sum())
+    along_x = sum(restraint.along[0] == 1 for restraint in dofs.restraints)
+    is_level = model.layout.on_x_axis and not any(support.angle for support in model.file.supports)
+    return forces - (dofs.count - forces - dofs.bubbles.size) - is_level * max(along_x - 1, 0)
+
+
+def require_stiffness_unless_determinate(model: Model, warn: Warnings) -> None:
+    if model.has_stiffness:
+        return
+    if model.has["foundation"] or model.file.analysis.second_order:
+        raise refusal(model, "a foundation needs it" if model.has["foundation"] else "`second_order` needs it")
+    if redundancy := _redundancy(model):
+        advice = "; to leave out axial strain, write `EA: 1e12`" * all(
+            "axial" in text for text in model.case.lacking_stiffness
+        )
+        raise refusal(model, f"the structure is statically indeterminate, to degree {redundancy}{advice}")
+    key = (
+        "EI, or E with I or a section"
+        if "bending" in model.case.lacking_stiffness[0]
+        else "EA, or E with A or a section"
+    )
+    message = "the structure is statically determinate, so its forces need no stiffness; there are no deflections"
+    warn((model.layout.key,), f"{message} without {key}")

@@ -1,0 +1,86 @@
+"""Loads that each span or member carries or not, and what they do at their worst."""
+
+import numpy as np
+
+from beamcli.analysis.statics.targets import Target
+from beamcli.case.keys.spans import spans_of
+from beamcli.fem.elements.curves import SpanLoad, or_zero
+from beamcli.fem.geometry.mesh import Mesh
+from beamcli.fem.recovery.chords import Sums
+from beamcli.fem.recovery.fields import Fields
+from beamcli.fem.system import System
+
+_FIRST_GROUPS = 96  # a load's effect falls by 2 - √3 over each equal span, and so to rounding within half as many
+_DIED_OUT = 1e-14
+
+
+def spans_of_elements(mesh: Mesh, load: SpanLoad) -> np.ndarray:
+    """What a pattern loads or not, numbered from 0: the spans and overhangs of a beam, or the loaded members."""
+    model = mesh.model
+    if model.member_names:
+        loaded = sum(np.abs(mesh.full(or_zero(part))).max(axis=0) for part in (load.px, load.py, load.pm))
+        return np.unique(mesh.cell_member[np.flatnonzero(loaded)])[:-1].searchsorted(mesh.member)
+    edges = [span.start for span in spans_of(model.file.supports, model.size)[1:]]
+    return np.searchsorted(edges, mesh.start + mesh.h / 2)
+
+
+class Pattern:
+    """A load that each span carries or not. Each span's effect is added where it does harm, so no pattern is tried.
+
+    Spans of a beam so far apart that neither feels the other share a solution, which keeps the work linear in their
+    number.
+    """
+
+    def __init__(self, system: System, load: SpanLoad) -> None:
+        mesh, elements = system.mesh, system.elements
+        self.span = spans_of_elements(mesh, load)
+        self.spans = int(self.span[-1]) + 1
+        rest = np.zeros((system.dofs.basic.stop, mesh.count))
+        self.clamped = Fields.of(elements, *elements.recover(rest, load))
+        columns, values = system.dofs.columns(elements.equivalent(load), np.arange(mesh.count))
+        self.is_loaded = np.abs(values).any(axis=0)
+        self.groups = _FIRST_GROUPS if mesh.model.layout.on_x_axis else self.spans
+        while True:
+            self.groups = min(self.groups, self.spans)
+            rhs = np.zeros((system.dofs.count, self.groups))
+            np.add.at(rhs, (columns, self.span % self.groups), values)
+            self.states = np.ascontiguousarray(system.solve(rhs))
+            if self.groups == self.spans or self._dies_out(self.states[system.dofs.rotation[0]]):
+                break
+            self.groups *= 2
+
+    def _dies_out(self, rotations: np.ndarray) -> bool:
+        halfway = np.abs(rotations[np.arange(len(self.span)), (self.span + self.groups // 2) % self.groups])
+        inner = (self.span >= self.groups // 2) & (self.span < self.spans - self.groups // 2)
+        return bool(inner.any() and halfway[inner].max() <= _DIED_OUT * np.abs(rotations).max())
+
+    def effects(self, target: Target) -> np.ndarray:
+        """Of each group of spans, shape (quantities, places, groups)."""
+        effects = (target.gauge.matrix(len(self.states)) @ self.states).reshape(*target.shape, -1)
+        if target.places is not None and target.spot is not None:
+            own = self.span[target.spot.element] % self.groups
+            effects[:, np.arange(len(own)), own] += target.completed(self.clamped.at(target.places))
+        return effects
+
+    def worst(self, target: Target) -> np.ndarray:
+        """The least and greatest sums, shape (2, quantities, places)."""
+        effects = map(self.effects, target.batches(self.groups))
+        return np.concatenate([[np.minimum(e, 0).sum(axis=2), np.maximum(e, 0).sum(axis=2)] for e in effects], axis=2)
+
+    def worst_sums(self, target: Target, sums: Sums) -> np.ndarray:
+        """The least and greatest of some sums of the target's values, shape (2, sums)."""
+        effects = sums.of(self.effects(target))
+        return np.array([np.minimum(effects, 0).sum(axis=1), np.maximum(effects, 0).sum(axis=1)])
+
+    def loaded_members(self, chosen: np.ndarray) -> list[str]:
+        mesh = self.clamped.mesh
+        return [mesh.model.member_names[i] for i in np.unique(mesh.member[chosen[self.span] & self.is_loaded])]
+
+    def loaded(self, chosen: np.ndarray, x: float) -> list[int]:
+        """The spans, counted from 1, that the chosen groups stand for near x."""
+        mesh = self.clamped.mesh
+        here = self.span[min(int(mesh.start.searchsorted(x)), mesh.count - 1)]
+        return sorted(
+            int(spans[np.abs(spans - here).argmin()]) + 1
+            for spans in (np.arange(group, self.spans, self.groups) for group in np.flatnonzero(chosen))
+        )

@@ -1,0 +1,154 @@
+"""Patterns and vehicles put down as plain loads, for analyses whose results do not add."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+from math import prod
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from beamcli.analysis import loadcases
+from beamcli.analysis.statics.arrangements import described
+from beamcli.case import limits
+from beamcli.case.keys import loads
+from beamcli.case.keys.kinds import SAME_PLACE, Varying
+from beamcli.case.keys.spans import spans_of
+from beamcli.case.text import tree
+from beamcli.case.text.source import Source
+from beamcli.case.values.formula import Formula
+from beamcli.fem.elements.loading import Action
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.geometry.places import Places
+from beamcli.fem.recovery.crossing import Vehicle
+
+POSITIONS_A_SPAN = 12
+_BESIDE = 1e-8  # of the path: an axle stands this far to each side of a support
+
+
+class Part(NamedTuple):
+    """What one case's patterned loads put on one span or member."""
+
+    case: str
+    label: int | str
+    loads: list[tuple[int, loads.Load]]  # each with the index of the load that it comes from
+
+
+def _clipped(load: loads.DistributedLoad, extent: tuple[float, float], start: float, end: float) -> loads.Load:
+    def size(value: Varying) -> Varying:
+        if isinstance(value, float | Formula):
+            return value
+        at_start, at_end = np.interp([start, end], extent, value).tolist()
+        return at_start, at_end
+
+    sizes = {key: size(getattr(load, key)) for key in load.sizes}
+    return load.model_copy(update={"start": start, "end": end, "pattern": False, **sizes})
+
+
+def _parts(model: Model, patterned: list[int]) -> list[Part]:
+    parts: dict[tuple[str, int | str], Part] = {}
+    for i in patterned:
+        load = model.file.loads[i]
+        assert isinstance(load, loads.DistributedLoad)
+        _, start, end = model.extent(load)
+        spans: list[tuple[int | str, float, float]] = [(load.member or "", start, end)]
+        if load.member is None:
+            spans = [(n, span.start, span.end) for n, span in enumerate(spans_of(model.file.supports, model.size), 1)]
+        for label, a, b in spans:
+            if min(b, end) - max(a, start) > SAME_PLACE * model.size:
+                part = parts.setdefault((load.case or "", label), Part(load.case or "", label, []))
+                part.loads.append((i, _clipped(load, (start, end), max(a, start), min(b, end))))
+    return list(parts.values())
+
+
+def _positions(model: Model, vehicle: Vehicle) -> np.ndarray:
+    """Even steps, and each axle on each side of each support."""
+    ends = Places.of(
+        np.append(model.supports.keys, [vehicle.path.members + 0j, vehicle.path.members + 1j * vehicle.path.lengths])
+    )
+    marks = np.unique(np.nan_to_num(vehicle.path.distance(ends)))
+    step, nudge, found = float(np.diff(marks).mean()) / POSITIONS_A_SPAN, _BESIDE * vehicle.path.length, []
+    for way in vehicle.ways:
+        even = np.linspace(way.low, max(way.high, way.low), 2 + int(max(way.high - way.low, 0) / step))
+        beside = np.add.outer(np.append(marks - nudge, marks + nudge), way.offsets).ravel()
+        found.append(way.shift + np.clip(np.append(even, beside), *vehicle.limits))
+    return np.unique(np.concatenate(found))
+
+
+class Placements:
+    """The ways in which the patterns and vehicles among some loads can stand."""
+
+    def __init__(self, model: Model, factors: dict[Action, float]) -> None:
+        self.model, self.factors, roaming = model, factors, [i for _, i in loadcases.roaming(model, factors)]
+        moving = {i: load for i in roaming if isinstance(load := model.file.loads[i], loads.MovingLoad)}
+        self.vehicles = {i: Vehicle(model, load) for i, load in moving.items()}
+        self.parts = _parts(model, [i for i in roaming if i not in moving])
+        self.positions = [_positions(model, vehicle) for vehicle in self.vehicles.values()]
+        self.count = 2 ** len(self.parts) * prod(map(len, self.positions))
+        if self.count > limits.ARRANGEMENTS:
+            message = (
+                f"here results do not add, so each way that patterns and vehicles can stand is solved, and "
+                f"{min(self.count, 10**15):,} or more are past the limit of {limits.ARRANGEMENTS:,}"
+            )
+            raise model.case.source.error(("loads", roaming[0]), f"{message}; write the governing ones as combinations")
+
+    def __iter__(self) -> Iterator[tuple[tuple[bool, ...], tuple[float, ...]]]:
+        """Which parts are loaded, and the position of each vehicle."""
+        return product(
+            product((True, False), repeat=len(self.parts)), product(*(row.tolist() for row in self.positions))
+        )
+
+    def _axles(self, i: int, position: float) -> list[tuple[int, loads.Load]]:
+        (_, places, forces), names = self.vehicles[i].axles(np.array([position])), [*self.model.member_index]
+        case = self.model.file.loads[i].case
+        return [
+            (i, loads.PointLoad.model_construct(type="point", member=names[member], at=x, fy=fy, case=case))
+            for member, x, fy in zip(places.member.tolist(), places.x.tolist(), forces.tolist())
+        ]
+
+    def model_with(self, loaded: tuple[bool, ...], positions: tuple[float, ...]) -> tuple[Model, dict[Action, float]]:
+        """A model that has only the acting loads, all of them plain; and their factors."""
+        case = self.model.case
+        kept = [
+            (i, load)
+            for i, load in enumerate(case.file.loads)
+            if self.factors.get(("loads", i)) and not loadcases.is_roaming(load)
+        ]
+        kept += [pair for part, is_on in zip(self.parts, loaded) if is_on for pair in part.loads]
+        kept += [pair for i, position in zip(self.vehicles, positions) for pair in self._axles(i, position)]
+        file = case.file.model_copy(update={"loads": tuple(load for _, load in kept)})
+        model = Model(replace(case, file=file, source=_with_loads(case.source, [i for i, _ in kept])))
+        model.axial = self.model.axial
+        factors = {action: factor for action, factor in self.factors.items() if action[0] == "supports"}
+        return model, factors | {("loads", new): self.factors["loads", i] for new, (i, _) in enumerate(kept)}
+
+    def described(self, loaded: tuple[bool, ...], positions: tuple[float, ...]) -> dict[str, Any]:
+        """As a peak of an envelope tells it."""
+        spans: dict[str, list[int | str]] = {part.case: [] for part in self.parts}
+        for part in (part for part, is_on in zip(self.parts, loaded) if is_on):
+            spans[part.case].append(part.label)
+        key = "members" if self.model.member_names else "spans"
+        found = {key: next(iter(spans.values())) if len(spans) == 1 else spans} if spans else {}
+        return found | described(list(self.vehicles.values()), np.array(positions), self.model.size)
+
+
+def _with_loads(source: Source, indices: list[int]) -> Source:
+    """So that what is said of a load still points to the line that it came from."""
+    root, made = tree.Map(), tree.Seq()
+    made.extend(source.tree["loads"][i] for i in indices)
+    made.lines = {new: source.line(("loads", i)) for new, i in enumerate(indices)}
+    made.origins = {new: source.as_typed(("loads", i)) for new, i in enumerate(indices)}
+    root.update(source.tree, loads=made)
+    root.lines, root.origins = source.tree.lines, getattr(source.tree, "origins", {})
+    return Source(source.name, root)
+
+
+def each_arrangement(model: Model, combination: str | None) -> Iterator[Model]:
+    """The model with the combination's patterns and vehicles standing in each way."""
+    factors = loadcases.factors(model, combination)
+    if not loadcases.roaming(model, factors):
+        yield model
+        return
+    placements = Placements(model, factors)
+    for placement in placements:
+        yield placements.model_with(*placement)[0]

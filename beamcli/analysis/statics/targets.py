@@ -1,0 +1,77 @@
+"""Where the effects of loads that may stand anywhere are wanted."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from beamcli.fem.geometry.places import Places
+from beamcli.fem.recovery.chords import Runs
+from beamcli.fem.recovery.crossing import PointForces, Spot
+from beamcli.fem.recovery.fields import quantities
+from beamcli.fem.recovery.gauges import Gauge, unit_fields
+from beamcli.fem.system import System
+
+SIGNS = np.array([-1.0, 1.0])[:, None, None]
+"""Turns values (min or max, quantities, places) into ones to be maximised."""
+BATCH = 4_000_000  # values held at a time
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """Where results are wanted: at places on members, or, without `places`, at the supports."""
+
+    gauge: Gauge
+    places: Places | None = None
+    spot: Spot | None = None
+    across: np.ndarray | None = None
+    """If the deflection from a chord is a further quantity: how much of each other one it takes, (quantities, m)."""
+
+    def take(self, index: np.ndarray) -> "Target":
+        if self.places is None or self.spot is None:
+            return Target(self.gauge.take(index))
+        across = None if self.across is None else self.across[:, index]
+        return Target(self.gauge.take(index), self.places.take(index), self.spot.take(index), across)
+
+    def completed(self, inside: np.ndarray, index: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """All quantities from those that a load causes inside its own element, which leave the chord's ends still."""
+        if self.across is None:
+            return inside
+        return np.vstack([inside, (np.nan_to_num(inside) * self.across[:, index]).sum(axis=0)])
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.gauge.weights.shape[1:]
+
+    def batches(self, width: int) -> list["Target"]:
+        """Parts small enough to hold `width` values for each quantity and place."""
+        count, m = self.shape
+        return [self.take(part) for part in np.array_split(np.arange(m), 1 + m * count * width // BATCH)]
+
+
+class Reader:
+    """Makes the targets of one system."""
+
+    def __init__(self, system: System) -> None:
+        self.system, self.forces = system, PointForces(system.elements)
+        self.supports = Target(Gauge.of_reactions(system))
+
+    @cached_property
+    def units(self) -> list[np.ndarray]:
+        return list(unit_fields(self.system))
+
+    def at(self, places: Places, runs: Runs | None = None) -> Target:
+        """With `runs`, the last quantity is the deflection from the chord of each place's span or member."""
+        gauge, spot = Gauge.at(self.system, places, self.units), self.forces.spot(*self.system.mesh.locate(places))
+        if runs is None:
+            return Target(gauge, places, spot)
+        chord = runs.chord(places, quantities(self.system.model))
+        gauges = [gauge, *(Gauge.at(self.system, ends, self.units) for ends in chord.ends)]
+        weights = []
+        for one, share in zip(gauges, chord.shares):
+            deflection = (np.nan_to_num(one.weights) * chord.across).sum(axis=1, keepdims=True) * share
+            weights.append(
+                np.concatenate([one.weights if one is gauge else np.zeros_like(one.weights), deflection], axis=1)
+            )
+        whole = Gauge(np.concatenate([one.columns for one in gauges]), np.concatenate(weights))
+        return Target(whole, places, spot, chord.across * chord.shares[0])
