@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from beamcli.fem.geometry.model import Model
+from beamcli.output.shown_units import NO_UNIT, Shown, shown_units
 
 WORDS = {
     "ux": "displacement x",
@@ -33,25 +34,27 @@ _ON_FRAMES = {
     "ay": "acceleration y",
     "ay_absolute": "absolute acceleration y",
 }
-_UNITS = {
-    name: unit
-    for unit, names in {
-        "{L}": "x ux uy",
-        "rad": "rz",
-        "{F}": "N V fx fy",
-        "{F}·{L}": "M mz energy strain_energy",
-        "{F}/{L}²": "stress stress_top stress_bottom",
-        "{F}/{L}": "q soil_pressure",
-        "{L}/s": "vx vy",
-        "{L}/s²": "ax ay ax_absolute ay_absolute",
-        "{F}·s²/{L}": "mass total_mass",
-        "s": "t period dt",
-        "Hz": "frequency",
-        "rad/s": "omega",
+_MEASURES = {
+    name: measure
+    for measure, names in {
+        "length": "x height",
+        "deflection": "ux uy deflection",
+        "angle": "rz",
+        "force": "N V fx fy shear base_shear",
+        "moment": "M mz moment critical_moment",
+        "energy": "energy strain_energy",
+        "stress": "stress stress_top stress_bottom",
+        "line_load": "q soil_pressure",
+        "speed": "vx vy",
+        "acceleration": "ax ay ax_absolute ay_absolute acceleration",
+        "mass": "mass total_mass",
+        "line_mass": "mass_per_length",
+        "time": "t period dt",
+        "frequency": "frequency",
+        "omega": "omega",
     }.items()
     for name in names.split()
 }
-_SHORTER = {"N/m²": "Pa", "kN/m²": "kPa", "N/mm²": "MPa", "N·s²/m": "kg", "kN·s²/m": "t", "N·s²/mm": "t"}
 
 
 def number(value: float | None, digits: int = 4, noise: float = 0.0) -> str:
@@ -60,35 +63,64 @@ def number(value: float | None, digits: int = 4, noise: float = 0.0) -> str:
         return "–"
     if abs(value) <= noise:
         return "0"
-    if 10 ** (digits - 1) <= abs(value) < 1e7:
-        return f"{value:.0f}"
+    rounded = float(f"{value:.{digits}g}")
+    if 10 ** (digits - 1) <= abs(rounded) < 1e7:
+        return f"{value if digits > 4 else rounded:.0f}"
     mantissa, _, power = f"{value:.{digits}g}".partition("e")
     return f"{mantissa}e{int(power)}" if power else mantissa
 
 
-class Labels:
-    """For one case: its units as in a summary, and whether it is a frame."""
+def error_in_words(error: float) -> str:
+    """A relative error, which below a millionth is of no interest."""
+    return "< 0.0001%" if error < 1e-6 else f"{number(100 * error, 1 if error < 0.01 else 2)}%"
 
-    def __init__(self, units: Mapping[str, str] | None, frame: bool = False) -> None:
+
+def _soil_width(model: Model) -> float | None:
+    """The one width that bears on the soil, if the case tells it."""
+    bedded = (stretch.values for stretch in model.case.stretches if "foundation" in stretch.values)
+    widths = {values.get("width") for values in bedded} if model.has["foundation"] else set()
+    return width if len(widths) == 1 and isinstance(width := widths.pop(), float) else None
+
+
+class Labels:
+    """For one case: what its quantities are called, and the units in which they are shown."""
+
+    def __init__(self, units: Mapping[str, Shown], frame: bool = False) -> None:
         self.units, self.words = units, WORDS | (_ON_FRAMES if frame else {})
 
     @classmethod
     def of(cls, model: Model) -> "Labels":
-        units = model.case.units
-        return cls({"length": units.length, "force": units.force} if units else None, model.is_frame)
+        units = shown_units(model.case)
+        if (width := _soil_width(model)) is not None:
+            pressure = units.get("pressure", NO_UNIT)
+            units["soil_pressure"] = Shown(pressure.text, pressure.factor / width)
+        return cls(units, model.is_frame)
+
+    def _shown(self, name: str) -> Shown:
+        return self.units.get(name) or self.units.get(_MEASURES.get(name, ""), NO_UNIT)
 
     def word(self, name: str) -> str:
         return self.words.get(name, name.replace("_", " "))
 
     def unit(self, name: str) -> str:
-        if self.units is None:
-            return ""
-        unit = _UNITS.get(name, "").format(L=self.units["length"], F=self.units["force"])
-        return _SHORTER.get(unit, unit)
+        return self._shown(name).text
+
+    def factor(self, name: str) -> float:
+        """Turns a value in the case's units into one in the shown unit."""
+        return self._shown(name).factor
 
     def heading(self, name: str, word: str | None = None) -> str:
         word = self.word(name) if word is None else word
         return f"{word} ({self.unit(name)})" if self.unit(name) else word
 
+    def number(self, name: str, value: float | None, digits: int = 4, noise: float = 0.0) -> str:
+        """Of a value in the case's units, without the unit."""
+        return number(value and value * self.factor(name), digits, noise * self.factor(name))
+
     def value(self, name: str, value: float | None, digits: int = 4, noise: float = 0.0) -> str:
-        return f"{number(value, digits, noise)} {self.unit(name)}".rstrip()
+        return f"{self.number(name, value, digits, noise)} {self.unit(name)}".rstrip()
+
+
+def as_ratio(value: float) -> str:
+    """A drift, or a deflection over its span, as `1/350`."""
+    return f"1/{number(1 / value, 3)}" if value > 1e-6 else "0"

@@ -8,14 +8,27 @@ from beamcli.fem.recovery.extremes import Extreme, Peak
 from beamcli.fem.recovery.gauges import COMPONENTS
 from beamcli.output.labels import Labels, number
 
-_ALIKE = ({"ux", "uy"}, {"N", "V", "fx", "fy"}, {"M", "mz"}, {"stress_top", "stress_bottom"})
-_ROUNDING = 1e-11  # of the largest value of a kind
+_ALIKE = (
+    {"ux", "uy", "deflection"},
+    {"N", "V", "fx", "fy", "shear"},
+    {"M", "mz"},
+    {"stress_top", "stress_bottom", "stress"},
+)
+_ROUNDING = 1e-7  # of the largest value of a kind; the places of peaks are found about this closely
 
 
 class Table(NamedTuple):
     title: str
     header: list[str]
     rows: list[list[str]]
+
+    def is_text(self, column: int) -> bool:
+        """Whether a column holds words, which are aligned to the left."""
+        return column == 0 or self.header[column] in ("under", "with", "where", "governs", "loads", "limit")
+
+    def without_blank_columns(self) -> "Table":
+        kept = [j for j in range(len(self.header)) if any(row[j] for row in self.rows)]
+        return Table(self.title, [self.header[j] for j in kept], [[row[j] for j in kept] for row in self.rows])
 
     def shortened(self, most: int) -> "Table":
         """A long table keeps its first and last rows; the CSV files have them all."""
@@ -41,11 +54,13 @@ class Tabulator:
 
     def __init__(self, model: Model, largest: Mapping[str, Extreme]) -> None:
         self.model, self.labels = model, Labels.of(model)
-        self.sizes = {name: abs(extreme.largest.value) for name, extreme in largest.items()}
+        sizes = {name: abs(extreme.largest.value) for name, extreme in largest.items()}
+        force = max(sizes.get("N", 0.0), sizes.get("V", 0.0), sizes.get("M", 0.0) / model.size)
+        self.sizes = {"mz": force * model.size, "fx": force} | sizes
 
     def number(self, name: str, value: float | None) -> str:
         alike = next((group for group in _ALIKE if name in group), {name})
-        return number(value, 5, _ROUNDING * max(self.sizes.get(other, 0.0) for other in alike))
+        return self.labels.number(name, value, 4, _ROUNDING * max(self.sizes.get(other, 0.0) for other in alike))
 
     def is_zero(self, name: str, extreme: Extreme) -> bool:
         return self.number(name, extreme.largest.value) == "0"
@@ -57,7 +72,7 @@ class Tabulator:
 
     def place(self, peak: Peak) -> str:
         member = f"{self.model.member_names[peak.member or 0]} at " if self.model.is_frame else ""
-        return member + number(peak.x, 5)
+        return member + self.labels.number("x", peak.x)
 
     def where(self, peak: Peak, with_place: bool = True) -> str:
         time = [f"t = {number(peak.more['t'], 4)}"] if "t" in peak.more else []
@@ -66,7 +81,10 @@ class Tabulator:
     def support_names(self) -> list[str]:
         names = []
         for support in self.model.file.supports:
-            place = support.node or f"{support.member + ' ' if support.member else ''}x = {number(support.at, 5)}"
+            place = (
+                support.node
+                or f"{support.member + ' ' if support.member else ''}x = {self.labels.number('x', support.at)}"
+            )
             names.append(f"{support.type or 'support'} at {place}")
         return names
 
@@ -81,8 +99,9 @@ class Tabulator:
         return table(title, ["", "min", at, "max", at], rows)
 
     def reactions(self, title: str, reactions: Sequence[Mapping[str, Extreme | float]]) -> Table:
-        rows = (
-            [support, *(self.span(name, reaction.get(name, 0.0)) for name in COMPONENTS)]
-            for support, reaction in zip(self.support_names(), reactions)
+        """Without the components that are zero at every support."""
+        cells = {name: [self.span(name, own.get(name, 0.0)) for own in reactions] for name in COMPONENTS}
+        cells = {name: column for name, column in cells.items() if name == "fy" or set(column) != {"0"}}
+        return table(
+            title, ["", *map(self.labels.heading, cells)], map(list, zip(self.support_names(), *cells.values()))
         )
-        return table(title, ["", *map(self.labels.heading, COMPONENTS)], rows)

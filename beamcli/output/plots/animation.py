@@ -39,8 +39,10 @@ class _Stage:
                 ax.text(0, 1, f"displacements × {number(factor)}", transform=ax.transAxes, va="bottom", color=GREY)
         else:
             label = labels.heading("uy", "Deflection") if scaled else "Shape"
+            uy = uy * (labels.factor("uy") if scaled else 1)
             self.top.graph(beam_range(model), [uy.min(), uy.max()], label, pad=0.3)
-            ax.set_xlabel(labels.heading("x"), labelpad=1)
+            self.top.position_axis(labels)
+            ax.xaxis.labelpad = 1
         sketch = frames.ghost(self.top, model)
         base = model.position(places.member, places.x)
         self.x, self.y = base[0] + factor * ux, base[1] + factor * uy
@@ -164,6 +166,7 @@ def of_motion(
     """A frame for each of the times, from the displacements (times, places)."""
     labels, stage = Labels.of(model), _Stage(model, "time history", places, ux, uy, True)
     heading = labels.heading(trace.name, f"{trace.name} at\n{shortened(trace.probe, 10)}")
+    trace = trace._replace(values=trace.values * labels.factor(trace.name))
     stage.trace(trace.t, trace.values, heading, labels.heading("t", "time"))
     if np.ptp(times) < 0.9 * trace.t[-1]:
         stage.bottom.ax.axvspan(times[0], times[-1], color=ORANGE, alpha=0.12, linewidth=0)

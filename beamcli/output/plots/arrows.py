@@ -1,21 +1,32 @@
 """Loads and reactions on a sketch of the structure."""
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
 
-from beamcli.case import profiles
 from beamcli.case.keys import loads
-from beamcli.output.labels import Labels, number
+from beamcli.fem.recovery.crossing import Vehicle
+from beamcli.fem.recovery.extremes import Extreme, Peak
+from beamcli.fem.recovery.gauges import COMPONENTS
+from beamcli.output.labels import Labels
 from beamcli.output.plots import symbols
-from beamcli.output.plots.sheet import GREEN, ORANGE, RED, shortened
+from beamcli.output.plots.sheet import GREEN, INK, shortened
+from beamcli.output.plots.shown_loads import VEHICLE_HEIGHT, Band, Shown
 from beamcli.output.plots.sketch import Sketch
 
+_AXES = {"fx": np.array([1, 0]), "fy": np.array([0, 1])}
+_MOST_LABELS = 14  # in a crowd each size is written once
+_ROUNDING = 1e-9
+_UNDER_A_SUPPORT = 19.0  # points
 
-def _note(load: loads.Load) -> str:
-    return " × f(t)" * (load.time is not None) + (f" ({shortened(load.case, 12)})" if load.case else "")
+
+def as_ranges(reactions: np.ndarray) -> list[dict[str, Extreme]]:
+    return [
+        {name: Extreme(Peak(value), Peak(value)) for name, value in zip(COMPONENTS, row)} for row in reactions.tolist()
+    ]
 
 
 class Arrows:
@@ -27,131 +38,161 @@ class Arrows:
         self._pending: dict[str, list[tuple[np.ndarray, symbols.Lines]]] = defaultdict(list)
         self.texts: list[Any] = []
 
-    def _force(
-        self, xy: np.ndarray, force: tuple[float, ...], colour: str, gap: float, named: bool, note: str = ""
-    ) -> list[Any]:
-        """Draw one arrow for each component; return the labels, which are written once all symbols stand."""
-        texts: list[Any] = []
-        for name, value, axis in zip(("fx", "fy", "mz"), force, ((1, 0), (0, 1), None)):
-            if not value:
-                continue
-            text = self.labels.value(name, abs(value)) + note
-            if axis is None:
-                self._pending[colour].append((xy, symbols.couple(value > 0, 13 + gap / 4)))
-                texts.append((xy, text, (1, -0.8) if gap else (0.6, 1), colour, (15 + gap * 0.6) * self.scale))
-                continue
-            direction = np.sign(value) * np.array(axis)
-            lines, tail = symbols.arrow(26, np.arctan2(direction[1], direction[0]), gap=1.5 + gap), -direction
-            if gap and name == "fy" and value < 0:  # a reaction stays under its support, whichever way it points
-                lines, tail = [line - (0, 26 + 2 * gap) for line in lines], direction
-            elif not gap and self.sketch.has_member_towards(xy, tail) > self.sketch.has_member_towards(xy, direction):
-                lines, tail = [line + 30 * direction for line in lines], direction  # it pulls, where there is room
-            self._pending[colour].append((xy, lines))
-            texts.append((xy + tail * (27 + gap) * self.scale * self.panel.point, text, tail, colour))
-        return texts * named
-
-    def _line_loads(self, entries: list[loads.DistributedLoad]) -> list[Any]:
-        model, point = self.model, self.panel.point
-        drawn = []
-        for load in entries:
-            member, start, end = model.extent(load)
-            x = np.linspace(start, end, 2 if isinstance(load.qx, float) and isinstance(load.qy, float) else 41)
-            c, s = model.direction[:, member]
-            axes = [(c, s), (-s, c)] if load.axes == "local" else [(1, 0), (0, 1)]
-            drawn += [
-                (load, member, x, q + 0 * x, np.array(axis))
-                for key, axis in zip(load.sizes, axes)
-                if np.any(q := profiles.at(model.profile(load, key), x))
-            ]
-        largest = max((np.abs(q).max() for *_, q, _ in drawn), default=1.0)
-        stacks: dict[int, list[tuple[float, float, float]]] = defaultdict(list)
-        areas, arrows, texts = [], [], []
-        tall = self.scale * (20 if len(drawn) < 3 or model.is_frame else 15)
-        for load, member, x, q, axis in drawn:
-            c, s = model.direction[:, member]
-            height = q / np.abs(q).max() * tall * max(np.abs(q).max() / largest, 0.5)
-            along = abs(c * axis[1] - s * axis[0]) < 0.3
-            up = np.array([-s, c]) if along else -axis * np.sign(q[np.abs(q).argmax()])
-            base = max((top for a, b, top in stacks[member] if a < x[-1] and b > x[0]), default=2.0 * self.scale)
-            base = min(base, 46.0)
-            stacks[member].append((x[0], x[-1], base + (8 if along else np.abs(height).max()) + 1.5))
-            foot = model.position(np.full(len(x), member), x).T + up * (base + 4 * along) * point
-            top = foot if along else foot - axis * height[:, None] * point
-            areas.append(np.concatenate([foot, top[::-1]]))
-            self.panel.avoid(np.concatenate([foot[:1], top, foot[-1:]]))
-            count = int(np.hypot(*((foot[-1] - foot[0]) / point)) / 16) + 2
-            for at in np.linspace(x[0], x[-1], count) if self.room > 25 else ():
-                h, tip = np.interp(at, x, height), np.array([np.interp(at, x, row) for row in foot.T])
-                if abs(h) > 3.5:
-                    angle = np.arctan2(*(np.sign(h) * axis)[::-1])
-                    arrows += [tip + line * point for line in symbols.arrow(9 if along else abs(h), angle, 3.5)]
-            ends = dict.fromkeys(number(abs(value), noise=1e-9 * largest) for value in q[[0, -1]])
-            linear = np.allclose(q, np.linspace(q[0], q[-1], len(q)), atol=1e-9 * largest)
-            size = " to ".join(ends) if linear else f"up to {number(np.abs(q).max(), 3)}"
-            note = _note(load) + " per span" * load.pattern + ", projected" * (load.axes == "projected")
-            middle = (foot + top)[[len(x) // 2, (len(x) - 1) // 2]].mean(axis=0) / 2
-            text = f"{size} {self.labels.unit('q')}".rstrip() + note
-            stacked = (
-                not model.is_frame and sum(other[0] < x[-1] and other[-1] > x[0] for _, _, other, _, _ in drawn) > 1
+    def _arrow(
+        self, xy: np.ndarray, name: str, value: float, text: str, colour: str, gap: float = 0, longer: float = 0
+    ) -> None:
+        """One component of a load, or with a `gap` of a reaction."""
+        if name == "mz":
+            self._pending[colour].append((xy, symbols.couple(value > 0, 13 + gap / 4)))
+            self.texts.append(
+                (xy, text, (1, 0.8 if self.model.is_frame or not gap else -0.8), colour, (15 + gap * 0.3) * self.scale)
             )
-            anchor = middle if stacked else top[[len(x) // 2, (len(x) - 1) // 2]].mean(axis=0)
-            texts.append((anchor, text, up, RED, -5 if stacked else 2))
-        self.ax.add_collection(
-            PolyCollection(areas, facecolors=RED + "18", edgecolors=RED, linewidths=0.6 * self.scale), False
+            return
+        direction, length = np.sign(value) * _AXES[name], 26 + longer
+        lines, tail = symbols.arrow(length, np.arctan2(direction[1], direction[0]), gap=1.5 + gap), -direction
+        if gap and name == "fy" and value < 0:  # a reaction stays under its support, whichever way it points
+            lines, tail = [line - (0, length + 2 * gap) for line in lines], direction
+        elif not gap and self.sketch.has_member_towards(xy, tail) > self.sketch.has_member_towards(xy, direction):
+            lines, tail = (
+                [line + (length + 4) * direction for line in lines],
+                direction,
+            )  # it pulls, where there is room
+        self._pending[colour].append((xy, lines))
+        anchor = xy + tail * (length + 1 + gap) * self.scale * self.panel.point
+        is_beside = gap and name == "fx"  # there is no room further out
+        self.texts.append(
+            (
+                anchor - tail * 14 * self.panel.point if is_beside else anchor,
+                text,
+                (0, 1) if is_beside else tail,
+                colour,
+            )
         )
-        self.ax.add_collection(LineCollection(arrows, colors=RED, linewidths=0.6), False)
-        return texts
 
-    def _notes(self, timed: bool) -> list[str]:
-        """The loads that have no arrow."""
-        notes = []
-        for load in self.model.file.loads:
-            if isinstance(load, loads.SelfWeight):
-                notes.append("self-weight" + _note(load))
-            elif isinstance(load, loads.TemperatureLoad):
-                top, bottom = (number(v) if isinstance(v, float) else "varying" for v in (load.top, load.bottom))
-                notes.append(f"temperature: top {top}, bottom {bottom}" + _note(load))
-            elif isinstance(load, loads.MovingLoad) and timed:
-                forces = [axle.fy for axle in load.axles] or [load.fy]
-                notes.append(
-                    f"moving: {len(forces)} axle(s), {self.labels.value('fy', abs(sum(forces)))}" + _note(load)
-                )
-            elif isinstance(load, loads.GroundLoad) and timed:
-                notes.append("ground acceleration")
-        for support in self.model.file.supports:
-            moves = [
-                f"{name} = {self.labels.value(name, v)}" for name, v in zip(("ux", "uy", "rz"), support.moves) if v
-            ]
-            if moves and (timed or support.time is None):
-                notes.append(f"support at {support.node or number(support.at)}: {', '.join(moves)}")
-        return list(dict.fromkeys(notes))
+    def _band(self, band: Band, shown: Shown) -> tuple[np.ndarray, symbols.Lines]:
+        """Its outline and its arrows. The label goes inside if another band lies on it."""
+        x, point, (c, s) = band.x, self.panel.point, self.model.direction[:, band.member]
+        height, out = band.height * self.scale, band.side * np.array([-s, c])
+        up = out if band.is_along else -band.axis * np.sign(band.q[np.abs(band.q).argmax()])
+        foot = (
+            self.model.position(np.full(len(x), band.member), x).T
+            + up * (band.base + 4 * band.is_along) * self.scale * point
+        )
+        top = foot if band.is_along else foot - band.axis * height[:, None] * point
+        if len(shown.bands) <= 60:
+            self.panel.avoid(np.concatenate([foot[:1], top, foot[-1:]]))
+        arrows, count = [], int(np.hypot(*((foot[-1] - foot[0]) / point)) / 16) + 2
+        for at in np.linspace(x[0], x[-1], count) if self.room > 25 else ():
+            h, tip = np.interp(at, x, height), np.array([np.interp(at, x, row) for row in foot.T])
+            if abs(h) > 3.5:
+                angle = np.arctan2(*(np.sign(h) * band.axis)[::-1])
+                arrows += [tip + line * point for line in symbols.arrow(9 if band.is_along else abs(h), angle, 3.5)]
+        middle = [len(x) // 2, (len(x) - 1) // 2]
+        is_covered = (
+            not self.model.is_frame
+            and shown.top(band.side, 0, x[middle].mean()) > band.base + np.abs(band.height).max()
+        )
+        anchor = ((foot + top) / 2 if is_covered else top)[middle].mean(axis=0)
+        self.texts.append(
+            (anchor, self._size_of(band) + shown.note(band.load), up, shown.colour(band.load), -5 if is_covered else 2)
+        )
+        return np.concatenate([foot, top[::-1]]), arrows
 
-    def applied(self, timed: bool = False) -> "Arrows":
-        """The constant loads; with `timed`, the others too."""
-        model = self.model
-        entries = [load for load in model.file.loads if timed or load.time is None]
-        points = [load for load in entries if isinstance(load, loads.PointLoad | loads.MomentLoad)]
-        for load, xy in zip(points, model.position(*model.places(points)[:2]).T):
-            force = tuple(getattr(load, key, 0.0) for key in ("fx", "fy", "mz"))
-            self.texts += self._force(xy, force, RED, 0, True, _note(load))
-        self.texts += self._line_loads([load for load in entries if isinstance(load, loads.DistributedLoad)])
-        if len(self.texts) > 14:  # in a crowd each size is written once
-            self.texts = list({text[1]: text for text in self.texts}.values())[:14]
-        if notes := self._notes(timed):
+    def _size_of(self, band: Band) -> str:
+        q, noise = band.q, _ROUNDING * np.abs(band.q).max()
+        ends = dict.fromkeys(self.labels.number("q", abs(value), noise=noise) for value in q[[0, -1]])
+        is_linear = np.allclose(q, np.linspace(q[0], q[-1], len(q)), atol=noise)
+        size = " to ".join(ends) if is_linear else f"up to {self.labels.number('q', np.abs(q).max(), 3)}"
+        return (
+            f"{size} {self.labels.unit('q')}".rstrip()
+            + ", patterned" * band.load.pattern
+            + ", projected" * (band.load.axes == "projected")
+        )
+
+    def _bands(self, shown: Shown) -> None:
+        drawn = [(shown.colour(band.load), *self._band(band, shown)) for band in shown.bands]
+        colours, outlines = [colour for colour, _, _ in drawn], [outline for _, outline, _ in drawn]
+        fills = [colour + "18" for colour in colours]
+        self.ax.add_collection(
+            PolyCollection(outlines, facecolors=fills, edgecolors=colours, linewidths=0.6 * self.scale), False
+        )
+        strokes = [(colour, line) for colour, _, lines in drawn for line in lines]
+        self.ax.add_collection(
+            LineCollection([s[1] for s in strokes], colors=[s[0] for s in strokes], linewidths=0.6), False
+        )
+
+    def _vehicle(self, load: loads.MovingLoad, factor: float, lift: float, shown: Shown) -> None:
+        """On its wheels, about the middle of its path, with an arrow for the way it goes."""
+        vehicle, colour, point = Vehicle(self.model, load), shown.colour(load), self.panel.point
+        _, places, forces = vehicle.axles(np.array([min(0.6 * vehicle.run, vehicle.path.length)]))
+        if not len(forces):
+            return
+        wheels = self.model.position(places.member, places.x).T + np.array([0, lift + 5]) * self.scale * point
+        for xy, fy in zip(wheels, factor * forces):
+            arrow = [line + (0, 5 if fy < 0 else 21) for line in symbols.arrow(16, np.sign(fy) * np.pi / 2, 4)]
+            self._pending[colour].append((xy, [symbols.circle(0, 0, 4), *arrow]))
+            self.texts += [
+                (xy + (0, 22 * self.scale) * point, self.labels.number("fy", abs(fy)), (0, 1), colour, 1, False)
+            ] * (len(forces) <= 8)
+        self.ax.plot(*(wheels + (0, 21 * self.scale) * point).T, color=colour, linewidth=1.6)
+        ways = [line + (34, 12) for line in symbols.arrow(20, 0.0, 4)]
+        ways += [line + (14, 12) for line in symbols.arrow(20, np.pi, 4)] * load.reversible
+        front = wheels[wheels[:, 0].argmax()]
+        self._pending[colour].append((front, ways))
+        text = f"moving, {self.labels.value('fy', abs(factor * vehicle.forces.sum()))}" + shown.note(load)
+        self.texts.append((front + np.array([36, 12]) * self.scale * point, text, (1, 0), colour))
+
+    def applied(self, shown: Shown) -> "Arrows":
+        model, points = self.model, shown.of_kind(loads.PointLoad | loads.MomentLoad)
+        places = model.places(load for load, _ in points)
+        for (load, factor), xy, x in zip(points, model.position(*places[:2]).T, places.x):
+            for name in COMPONENTS:
+                if value := factor * getattr(load, name, 0.0):
+                    longer = (
+                        0.0 if model.is_frame or name != "fy" else max(shown.top(int(-np.sign(value)), 0, x) - 8, 0)
+                    )
+                    self._arrow(
+                        xy,
+                        name,
+                        value,
+                        self.labels.value(name, abs(value)) + shown.note(load),
+                        shown.colour(load),
+                        0,
+                        longer,
+                    )
+        self._bands(shown)
+        if len(self.texts) > _MOST_LABELS:
+            self.texts = list({text[1]: text for text in self.texts}.values())[:_MOST_LABELS]
+        for i, (load, factor) in enumerate(shown.of_kind(loads.MovingLoad)[:2]):
+            above = 0.0 if model.is_frame or not shown.bands else shown.top(1) + 12
+            self._vehicle(load, factor, above + i * (VEHICLE_HEIGHT + 14), shown)
+        if notes := shown.notes():
             text = shortened("; ".join(notes), int(self.panel.size[0] / 4.4))
-            self.ax.text(1, 1, text, transform=self.ax.transAxes, ha="right", va="top", color=ORANGE, size=8)
+            self.ax.text(1, 1, text, transform=self.ax.transAxes, ha="right", va="top", color=INK, size=8)
             self.panel.taken.append((self.panel.size[0] - 4.8 * len(text), self.panel.size[1] - 10, *self.panel.size))
         return self
 
-    def reactions(self, reactions: np.ndarray) -> "Arrows":
-        """With many supports only the largest reaction has its value written."""
-        model = self.model
-        sizes = np.abs(reactions) / [1, 1, model.size]
-        named = np.full(len(reactions), len(reactions) <= 4 or (len(reactions) <= 12 and self.room > 45))
-        named[sizes.max(axis=1).argsort()[-1:]] = True
-        forces = reactions * (sizes > 1e-9 * sizes.max(initial=0))
-        for xy, force, name in zip(model.position(*model.supports[:2]).T, forces, named.tolist()):
-            self.texts += self._force(xy, tuple(force), GREEN, 19, name)
+    def reactions(self, reactions: Sequence[Mapping[str, Extreme]]) -> "Arrows":
+        """Each as a value or a range, in the direction of its arrow. Of very many, only the largest is written."""
+        levers = {"fx": 1.0, "fy": 1.0, "mz": self.model.size}
+        sizes = [
+            {name: abs(own.largest.value) / levers[name] for name, own in support.items()} for support in reactions
+        ]
+        largest = max((size for own in sizes for size in own.values()), default=0.0)
+        has_room = len(reactions) <= 4 or (len(reactions) <= 13 and self.room > 36)
+        for xy, support, size in zip(self.model.position(*self.model.supports[:2]).T, reactions, sizes):
+            for name, extreme in support.items():
+                if size[name] > _ROUNDING * largest:
+                    sign, noise = np.sign(extreme.largest.value), _ROUNDING * largest * levers[name]
+                    ends = sorted([sign * extreme.min.value, sign * extreme.max.value])
+                    text = " to ".join(
+                        dict.fromkeys(
+                            self.labels.number(name, end, 4 if ends[0] == ends[1] else 3, noise) for end in ends
+                        )
+                    )
+                    self._arrow(xy, name, sign, f"{text} {self.labels.unit(name)}".rstrip(), GREEN, _UNDER_A_SUPPORT)
+                    if not has_room and size[name] < largest:
+                        self.texts.pop()
         return self
 
     def draw(self) -> None:

@@ -1,108 +1,143 @@
 """Diagrams along a beam."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from beamcli.fem.geometry.model import Model
-from beamcli.fem.recovery.extremes import Extreme, Peak
+from beamcli.fem.recovery.chords import Runs
+from beamcli.fem.recovery.extremes import Extreme
 from beamcli.fem.recovery.stations import Diagram
 from beamcli.output.labels import Labels, number
-from beamcli.output.plots.arrows import Arrows
+from beamcli.output.plots.arrows import Arrows, as_ranges
 from beamcli.output.plots.sheet import BLUE, COLOURS, INK, ORANGE, Panel, Sheet, shortened, title_of
+from beamcli.output.plots.shown_loads import Shown
 from beamcli.output.plots.sketch import beam_range, beam_sketch
 
 _SIGNS = {"M": "sagging +", "N": "tension +", "stress": "tension +"}
+_MOST_LABELLED = 12  # spans
+_WORTH_A_LABEL = 0.02  # of the largest value
+_ROUNDING = 1e-9
+
+
+class Drawn(NamedTuple):
+    """One set of diagrams, or their bounds."""
+
+    model: Model
+    what: str
+    table: Diagram
+    extremes: Mapping[str, Extreme]
+    factors: Mapping[int, float] | None = None  # of each load, by its index; all are 1 without them
 
 
 def sizes(model: Model, extremes: Mapping[str, Extreme]) -> dict[str, float]:
     """The largest magnitude of each quantity; zero where that is only rounding beside the others."""
     size = {name: abs(extreme.largest.value) for name, extreme in extremes.items()}
     force = max(size.get("N", 0), size["V"], size["M"] / model.size)
-    noise = {"N": force, "V": force, "M": force * model.size, "ux": size["uy"], "uy": size.get("ux", 0)}
-    return {name: value * (value > 1e-10 * noise.get(name, 0)) for name, value in size.items()}
-
-
-def _rows(model: Model, extremes: Mapping[str, Extreme]) -> list[str]:
-    size = sizes(model, extremes)
-    wanted = ["N"] * bool(size.get("N")) + ["V", "M", "uy"]
-    return wanted + ["soil_pressure"] * ("soil_pressure" in size) + ["stress"] * ("stress_top" in size)
-
-
-def _graph(panel: Panel, model: Model, name: str, values: list[np.ndarray], last: bool) -> None:
-    labels = Labels.of(model)
-    label = (
-        labels.heading(name).capitalize()[0]
-        + labels.heading(name)[1:]
-        + (f"\n{_SIGNS[name]}" if name in _SIGNS else "")
-    )
-    panel.graph(beam_range(model), values, label, ticks=last)
-    if last:
-        panel.ax.set_xlabel(labels.heading("x"))
-
-
-def _mark(panel: Panel, peak: Peak, sign: int, size: float, colour: str) -> None:
-    if sign * peak.value <= 1e-9 * size or peak.x is None:
-        return
-    cause = peak.more.get("combination")
-    text = f"{number(peak.value)} at {number(peak.x)}" + (f" ({shortened(cause, 14)})" if cause else "")
-    panel.ax.plot(peak.x, peak.value, "o", color=colour, ms=3.5)
-    panel.label((peak.x, peak.value), text, (0, sign), colour)
-
-
-def _mark_both(panel: Panel, extremes: list[Extreme], colour: str) -> None:
-    size = max(abs(extreme.largest.value) for extreme in extremes)
-    _mark(panel, max((e.max for e in extremes), key=lambda peak: peak.value), 1, size, colour)
-    _mark(panel, min((e.min for e in extremes), key=lambda peak: peak.value), -1, size, colour)
+    noise = {"N": force, "V": force, "M": force * model.size, "ux": size.get("uy", 0), "uy": size.get("ux", 0)}
+    return {name: value * (value > _ROUNDING * noise.get(name, 0)) for name, value in size.items()}
 
 
 def _fibres(name: str) -> list[tuple[str, str]]:
     return [("stress_top", BLUE), ("stress_bottom", ORANGE)] if name == "stress" else [(name, COLOURS.get(name, BLUE))]
 
 
-def loaded(
-    model: Model,
-    what: str,
-    table: Diagram,
-    extremes: Mapping[str, Extreme],
-    reactions: np.ndarray,
-    exact: Diagram | None,
-) -> Sheet:
+class _Page:
+    """The beam above one panel for each diagram."""
+
+    def __init__(self, drawn: Drawn, timed: bool, reactions: Sequence[Mapping[str, Extreme]]) -> None:
+        self.drawn, self.model, self.labels = drawn, drawn.model, Labels.of(drawn.model)
+        self.size, self.runs = sizes(self.model, drawn.extremes), Runs.of(self.model)
+        rows = ["N"] * bool(self.size.get("N")) + ["V", "M"] + [n for n in ("uy", "soil_pressure") if n in self.size]
+        rows += ["stress"] * ("stress_top" in self.size)
+        shown = Shown(self.model, drawn.factors, timed)
+        below = max(64 if reactions else 28, shown.room(-1)) + 18
+        heights = [below + shown.room(1), *[92] * len(rows)]
+        self.sheet, (top, *panels) = Sheet.of_rows(title_of(self.model, drawn.what), heights)
+        self.panels, self.sketch = dict(zip(rows, panels)), beam_sketch(top, self.model, below)
+        self.sketch.dimensions()
+        Arrows(self.sketch).applied(shown).reactions(reactions).draw()
+
+    def graph(self, row: str, values: list[np.ndarray]) -> Panel:
+        panel, heading = self.panels[row], self.labels.heading(row)
+        is_last = row == list(self.panels)[-1]
+        label = heading[0].upper() + heading[1:] + (f"\n{_SIGNS[row]}" if row in _SIGNS else "")
+        panel.graph(beam_range(self.model), values, label, ticks=is_last)
+        panel.position_axis(self.labels, named=is_last)
+        return panel
+
+    def _mark(self, panel: Panel, x: float, value: float, text: str, colour: str, side: float = 0.0) -> None:
+        panel.ax.plot(x, value, "o", color=colour, ms=3)
+        panel.label((x, value), text, (side, np.sign(value)), colour, stray=" at " in text)
+
+    def mark(self, row: str, low: np.ndarray, high: np.ndarray, colour: str) -> None:
+        """The overall peaks with their places, and then each span's own. The bounds are in the shown unit."""
+        extremes, factor = [self.drawn.extremes[name] for name, _ in _fibres(row)], self.labels.factor(row)
+        panel, size = self.panels[row], max(abs(e.largest.value) for e in extremes) * factor
+        peaks = (
+            max((e.max for e in extremes), key=lambda p: p.value),
+            min((e.min for e in extremes), key=lambda p: p.value),
+        )
+        written = []
+        for sign, peak in zip((1, -1), peaks):
+            if sign * peak.value * factor > _ROUNDING * size and peak.x is not None:
+                cause = f" ({shortened(name, 14)})" if (name := peak.more.get("combination")) else ""
+                text = f"{number(peak.value * factor)} at {self.labels.number('x', peak.x, 3)}{cause}"
+                self._mark(panel, peak.x, peak.value * factor, text, colour)
+                written.append((peak.x, number(peak.value * factor)))
+        for x, value, side in self._of_each_span(row, low, high) if row in ("V", "M", "uy") else ():
+            is_new = all(
+                abs(x - at) > _WORTH_A_LABEL * self.model.size or text != number(value) for at, text in written
+            )
+            if is_new and abs(value) > _WORTH_A_LABEL * size:
+                self._mark(panel, x, value, number(value), colour, side)
+                written.append((x, number(value)))
+
+    def _of_each_span(self, row: str, low: np.ndarray, high: np.ndarray) -> Iterator[tuple[float, float, float]]:
+        """(x, value, the side to write on) of its peaks, and of the moments over its supports."""
+        x = self.drawn.table.x
+        is_left = np.append(x[1:] == x[:-1], True)
+        for start, end in zip(self.runs.start, self.runs.end) if len(self.runs.start) <= _MOST_LABELLED else ():
+            inside = np.flatnonzero((x >= start) & (x <= end))
+            inside = inside[int(is_left[inside[0]]) : len(inside) - int(len(inside) > 2 and is_left[inside[-2]])]
+            for sign, values in ((1, high), (-1, low)):
+                best = inside[(sign * values[inside]).argmax()]
+                for i in {best, *(inside[[0, -1]] if row == "M" and (sign < 0 or low is high) else ())}:
+                    if sign * values[i] > 0:
+                        yield x[i], values[i], np.sign(start + end - 2 * x[i]) * (row == "V")
+
+
+def loaded(drawn: Drawn, reactions: np.ndarray, exact: Diagram | None = None) -> Sheet:
     """The beam under one set of loads, above its diagrams. An `exact` one is dashed beside them."""
-    rows, size, x = _rows(model, extremes), sizes(model, extremes), table.x
-    sheet, (top, *panels) = Sheet.of_rows(title_of(model, what), [140] + [92] * len(rows))
-    sketch = beam_sketch(top, model, 62)
-    Arrows(sketch).applied().reactions(reactions).draw()
-    sketch.probes()
-    for panel, row in zip(panels, rows):
-        curves = [(table[name] * bool(size[name]), colour) for name, colour in _fibres(row)]
-        true = [exact[name] for name, _ in _fibres(row)] if exact else []
-        _graph(panel, model, row, [np.concatenate([values for values, _ in curves] + true)], panel is panels[-1])
+    page, x = _Page(drawn, False, as_ranges(reactions)), drawn.table.x
+    page.sketch.probes()
+    for i, row in enumerate(page.panels):
+        factor = page.labels.factor(row)
+        curves = [drawn.table[name] * bool(page.size[name]) * factor for name, _ in _fibres(row)]
+        true = [exact[name] * factor for name, _ in _fibres(row)] if exact else []
+        panel, colours = page.graph(row, [np.concatenate(curves + true)]), [colour for _, colour in _fibres(row)]
         dashed = [panel.ax.plot(exact.x, values, "--", color=INK, linewidth=0.9)[0] for values in true if exact]
-        if dashed and panel is panels[0]:
+        if dashed and not i:
             panel.legend(dashed[:1], ["exact"])
-        lines = [panel.ax.plot(x, values, color=colour)[0] for values, colour in curves]
+        lines = [panel.ax.plot(x, values, color=colour)[0] for values, colour in zip(curves, colours)]
         if row == "stress":
             panel.legend(lines, ["top fibre", "bottom fibre"])
         elif row != "uy":
-            panel.ax.fill_between(x, curves[0][0], color=curves[0][1], alpha=0.14, linewidth=0)
-        if size[_fibres(row)[0][0]]:
-            _mark_both(
-                panel, [extremes[name] for name, _ in _fibres(row)], curves[0][1] if len(curves) == 1 else "black"
-            )
-    return sheet
+            panel.ax.fill_between(x, curves[0], color=colours[0], alpha=0.14, linewidth=0)
+        if curves[0].any():
+            page.mark(row, curves[0], curves[0], colours[0] if len(curves) == 1 else INK)
+    return page.sheet
 
 
-def envelope(model: Model, what: str, table: Diagram, extremes: Mapping[str, Extreme]) -> Sheet:
-    rows = _rows(model, extremes)
-    sheet, (top, *panels) = Sheet.of_rows(title_of(model, what), [104] + [92] * len(rows))
-    Arrows(beam_sketch(top, model, 24)).applied(timed=True).draw()
-    for panel, row in zip(panels, rows):
+def envelope(drawn: Drawn, reactions: Sequence[Mapping[str, Extreme]]) -> Sheet:
+    page, table = _Page(drawn, True, reactions), drawn.table
+    for row in page.panels:
         names, colour = [name for name, _ in _fibres(row)], _fibres(row)[0][1]
-        low = np.fmin.reduce([table[f"{name}.min"] for name in names])
-        high = np.fmax.reduce([table[f"{name}.max"] for name in names])
-        _graph(panel, model, row, [low, high], panel is panels[-1])
+        low = np.fmin.reduce([table[f"{name}.min"] for name in names]) * page.labels.factor(row)
+        high = np.fmax.reduce([table[f"{name}.max"] for name in names]) * page.labels.factor(row)
+        panel = page.graph(row, [low, high])
         panel.ax.fill_between(table.x, low, high, color=colour, alpha=0.18, linewidth=0)
         panel.ax.plot(table.x, low, table.x, high, color=colour, linewidth=1.1)
-        _mark_both(panel, [extremes[name] for name in names], colour)
-    return sheet
+        page.mark(row, low, high, colour)
+    return page.sheet

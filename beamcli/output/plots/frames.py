@@ -1,6 +1,6 @@
 """Diagrams drawn on the members of a frame, at true aspect."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
@@ -9,24 +9,26 @@ from beamcli.fem.geometry.model import Model
 from beamcli.fem.recovery.extremes import Extreme
 from beamcli.fem.recovery.stations import Diagram
 from beamcli.output.labels import Labels, number
-from beamcli.output.plots.arrows import Arrows
-from beamcli.output.plots.diagrams import sizes
-from beamcli.output.plots.sheet import BLUE, COLOURS, FAINT, GREY, RED, Panel, Sheet, title_of
+from beamcli.output.plots.arrows import Arrows, as_ranges
+from beamcli.output.plots.diagrams import Drawn, sizes
+from beamcli.output.plots.sheet import BLUE, COLOURS, FAINT, GREY, RED, Panel, Sheet, shortened, title_of
+from beamcli.output.plots.shown_loads import Shown
 from beamcli.output.plots.sketch import FEW, Sketch, broken, fit_frame, structure
 
 _NOTES = {"N": "tension blue, compression red", "M": "on the tension side", "V": ""}
+AROUND_LOADS, _AROUND_DIAGRAMS = 62.0, 36.0  # points
+_WORTH_A_LABEL = 0.02  # of the largest value
+_LEVEL = 0.25  # a diagram that changes by less than this share along its member gets one label
 
 
 def grid(model: Model, title: str, count: int, margin: float = 40) -> tuple[Sheet, list[Panel]]:
     """Panels in the frame's proportions, as many to a row as suit them."""
     width, height = np.ptp(model.xy, axis=0)
     ratio = float(height / max(width, 1e-3 * height))
-    columns = min(count, 1 if ratio < 0.22 else 2 if ratio < 1.3 and count != 3 else 3)
-    columns = 2 if count == 3 and 0.22 <= ratio < 0.6 else columns
-    columns = 3 if count in (5, 6) and ratio > 1 else columns
+    columns = min(count, 1 if ratio < 0.3 else 2 if ratio < 1.3 else 3)
     page = 760 if len(model.lengths) <= 200 else 1100
-    w = (page - 20) / max(columns, 1 if ratio < 0.5 else 1.4)
-    h = min((w - 2 * margin) * ratio, 1.35 * w) + 2 * margin + 10
+    w = (page - 20) / max(columns, 1 if ratio < 0.6 else 1.3)
+    h = min((w - 2 * margin) * ratio, 1.6 * w) + 2 * margin + 10
     rows = -(-count // columns)
     sheet = Sheet(title, w * columns + 20, 34 + rows * (h + 16))
     panels = [sheet.panel(10 + i % columns * w, 48 + i // columns * (h + 16), w, h) for i in range(count)]
@@ -73,96 +75,115 @@ def deformed(panel: Panel, model: Model, shape: Diagram) -> float:
     return factor
 
 
-def _peaks(model: Model, member: np.ndarray, rows: Sequence[np.ndarray]) -> list[tuple[int, float]]:
-    """(station, value) to label, the largest first: each member's peaks, or on a large frame only the overall ones."""
+def _peaks(model: Model, member: np.ndarray, rows: Sequence[np.ndarray]) -> Iterator[tuple[int, float, bool]]:
+    """(station, value, whether it holds for the whole member); on a large frame only the overall peaks."""
     groups = np.split(np.arange(len(member)), np.flatnonzero(np.diff(member)) + 1)
-    found = []
     for stations in groups if len(model.lengths) <= FEW else [np.arange(len(member))]:
-        low, high = rows[0][stations], rows[-1][stations]
-        for row, sign in ((high, 1), (low, -1)):
-            flat = np.ptp(row) <= 1e-6 * np.abs(row).max()
-            i = len(row) // 2 if flat else int((sign * row).argmax())
-            if sign * row[i] > 0:
-                found.append((int(stations[i]), float(row[i])))
-        if len(rows) == 1 and len(model.lengths) <= 8 and np.ptp(low) > 1e-6 * np.abs(low).max():
-            found += [(int(stations[i]), float(low[i])) for i in (0, -1)]
-    return sorted(set(found), key=lambda pair: -abs(pair[1]))
+        for row, sign in ((rows[-1][stations], 1), (rows[0][stations], -1)):
+            is_level, best = bool(np.ptp(row) <= _LEVEL * np.abs(row).max()), int((sign * row).argmax())
+            ends = (0, len(row) - 1) if len(model.lengths) <= 8 and not is_level else ()
+            for i in {best, *ends}:
+                if sign * row[i] > 0:
+                    yield int(stations[len(row) // 2 if is_level else i]), float(row[i]), is_level
 
 
-def _on_members(panel: Panel, model: Model, name: str, table: Diagram, rows: Sequence[np.ndarray]) -> None:
-    """One quantity, or its two bounds, as ordinates across the members."""
-    sketch, largest = Sketch(panel, model), max(np.abs(row).max() for row in rows)
-    base, (c, s) = model.position(table.member, table.x), model.direction[:, table.member]
-    normal = np.array([-s, c]) * (-1 if name == "M" else 1)
-    scale = min(28.0, 0.42 * sketch.room) * panel.point[0] / largest
-    cuts = np.flatnonzero(np.diff(table.member)) + 1
-    parts = (
-        [(np.maximum(rows[-1], 0), BLUE), (np.minimum(rows[0], 0), RED)]
-        if name == "N"
-        else [(row, COLOURS[name]) for row in rows]
-    )
-    if name == "N" and model.is_bar.mean() > 0.5 and len(rows) == 1:  # on a truss the bars themselves show it best
-        N = np.array([part.mean() for part in np.split(rows[0], cuts)])
-        colours = np.where(np.abs(N) < 1e-9 * largest, FAINT, np.where(N > 0, BLUE, RED))
-        widths = sketch.width * (0.4 + 2.2 * np.abs(N) / largest)
-        panel.ax.add_collection(LineCollection(model.xy[model.ends], colors=colours, linewidths=widths), False)
-        parts, scale = [], 0.0
-    else:
-        sketch.members(weight=0.55)
-    for row, colour in parts:
+def _as_bars(panel: Panel, model: Model, table: Diagram, rows: Sequence[np.ndarray]) -> None:
+    """Axial force on the members themselves: by their colour and thickness, and a value written along each."""
+    first, sketch = table.member.searchsorted(np.arange(len(model.lengths))), Sketch(panel, model)
+    low, high = np.minimum.reduceat(rows[0], first), np.maximum.reduceat(rows[-1], first)
+    N = np.where(high > -low, high, low)
+    largest, noise = np.abs(N).max(), 1e-9 * np.abs(N).max()
+    colours = np.where(np.abs(N) < noise, GREY, np.where(N > 0, BLUE, RED))
+    widths = sketch.width * (0.35 + 2.2 * np.abs(N) / largest)
+    panel.ax.add_collection(LineCollection(model.xy[model.ends], colors=colours, linewidths=widths), False)
+    for i in np.argsort(-np.abs(N)) if len(N) <= 2 * FEW and sketch.room > 30 else {N.argmin(), N.argmax()}:
+        changes = (low[i] < -noise and high[i] > noise) or (len(rows) == 1 and high[i] - low[i] > 0.05 * abs(N[i]))
+        text = f"{number(low[i], 3, noise)} to {number(high[i], 3, noise)}" if changes else number(N[i], 4, noise)
+        panel.along(model.xy[model.ends[i]].mean(axis=0), text, model.direction[:, i], colours[i])
+
+
+def _as_ordinates(panel: Panel, model: Model, name: str, table: Diagram, rows: Sequence[np.ndarray]) -> None:
+    """Across the members. A label at a joint moves a little along its member, so that it is plain whose it is."""
+    sketch, largest, colour = Sketch(panel, model), max(np.abs(row).max() for row in rows), COLOURS[name]
+    base, along = model.position(table.member, table.x), model.direction[:, table.member]
+    normal = np.array([-along[1], along[0]]) * (-1 if name == "M" else 1)
+    scale, cuts = min(24.0, 0.36 * sketch.room) * panel.point[0] / largest, np.flatnonzero(np.diff(table.member)) + 1
+    sketch.members(weight=0.55)
+    for row in rows:
         pieces = zip(np.split(base.T, cuts), np.split((base + normal * row * scale).T, cuts), np.split(row, cuts))
         shapes = [np.concatenate([foot[:1], tip, foot[-1:]]) for foot, tip, values in pieces if values.any()]
-        for shape in shapes if len(model.ends) <= FEW else ():
-            panel.avoid(shape)
         panel.ax.add_collection(
             PolyCollection(shapes, facecolors=colour + "30", edgecolors=colour, linewidths=0.45 * sketch.width), False
         )
     written = set()
-    for i, value in _peaks(model, table.member, rows):
-        key = (*np.round(base[:, i] / model.size, 6), number(abs(value)))
-        if abs(value) > 0.02 * largest and key not in written:
-            written.add(key)
-            tip, colour = (
-                base[:, i] + normal[:, i] * value * scale,
-                (BLUE if value > 0 else RED) if name == "N" else COLOURS[name],
-            )
-            panel.label(tip, number(value), normal[:, i] * np.sign(value), colour, 2)
-            if len(model.lengths) > FEW:
-                panel.ax.plot(*tip, "o", color=colour, mfc="none", ms=6)
+    for i, value, is_level in sorted(_peaks(model, table.member, rows), key=lambda peak: -abs(peak[1])):
+        text, share = number(value, 3 if len(model.lengths) > 8 else 4), table.x[i] / model.lengths[table.member[i]]
+        if abs(value) < _WORTH_A_LABEL * largest or (key := (table.member[i], text)) in written:
+            continue
+        written.add(key)
+        tip, out = base[:, i] + normal[:, i] * value * scale, normal[:, i] * np.sign(value)
+        if len(model.lengths) > FEW:
+            panel.ax.plot(*tip, "o", color=colour, mfc="none", ms=6)
+            panel.label(tip, f"{text} ({shortened(model.member_names[table.member[i]], 14)})", out, colour, 4)
+        else:
+            inwards = 0.0 if is_level else (share < 0.1) * 1.0 - (share > 0.9)
+            panel.along(tip, text, along[:, i], colour, 6 * out + inwards * along[:, i] * (2.4 * len(text) + 3), False)
+
+
+def _on_members(panel: Panel, model: Model, name: str, table: Diagram, rows: Sequence[np.ndarray]) -> None:
+    """One quantity, or its two bounds."""
     labels = Labels.of(model)
+    fit_frame(panel, model, _AROUND_DIAGRAMS)
+    rows = [row * labels.factor(name) for row in rows]
+    if name == "N":
+        _as_bars(panel, model, table, rows)
+    else:
+        _as_ordinates(panel, model, name, table, rows)
     heading(panel, ", ".join(filter(None, [labels.heading(name, labels.word(name).capitalize()), _NOTES[name]])))
 
 
-def loaded(model: Model, what: str, shape: Diagram, extremes: Mapping[str, Extreme], reactions: np.ndarray) -> Sheet:
-    """The frame under one set of loads: loads, reactions, deflected shape and forces."""
-    labels = Labels.of(model)
-    forces = [name for name in ("N", "V", "M") if sizes(model, extremes)[name]]
-    sheet, (first, second, third, *others) = grid(model, title_of(model, what), 3 + len(forces), 62)
-    sketch = structure(first, model)
-    Arrows(sketch).applied().draw()
-    sketch.names()
-    heading(first, "Model and loads")
-    Arrows(structure(second, model)).reactions(reactions).draw()
-    heading(second, "Reactions")
-    factor, moves = deformed(third, model, shape), np.array([shape["ux"], shape["uy"]])
+def _deflected(panel: Panel, model: Model, shape: Diagram) -> None:
+    fit_frame(panel, model, _AROUND_DIAGRAMS)
+    factor, moves = deformed(panel, model, shape), np.array([shape["ux"], shape["uy"]])
     i = int(np.hypot(*moves).argmax())
     if moves.any():
         tip = model.position(shape.member[i], shape.x[i]) + factor * moves[:, i]
-        third.ax.plot(*tip, "o", color=BLUE, ms=3.5)
-        third.label(tip, labels.value("uy", float(np.hypot(*moves[:, i]))), moves[:, i], BLUE)
-    heading(third, f"Deflected shape, displacements × {number(factor)}")
-    for panel, name in zip(others, forces):
-        _on_members(panel, model, name, shape, [shape[name]])
+        panel.ax.plot(*tip, "o", color=BLUE, ms=3.5)
+        panel.label(tip, Labels.of(model).value("uy", float(np.hypot(*moves[:, i]))), moves[:, i], BLUE)
+    heading(panel, f"Deflected shape, displacements × {number(factor)}")
+
+
+def _page(
+    drawn: Drawn, timed: bool, reactions: Sequence[Mapping[str, Extreme]], more: int
+) -> tuple[Sheet, dict[str, Panel], list[Panel]]:
+    """With the loads and the reactions drawn: a panel for each force that there is, and `more`."""
+    model = drawn.model
+    forces = [name for name in ("N", "V", "M") if sizes(model, drawn.extremes)[name]]
+    count = 1 + bool(reactions) + len(forces) + more
+    sheet, (first, *others) = grid(model, title_of(model, drawn.what), count, AROUND_LOADS)
+    sketch = structure(first, model)
+    sketch.dimensions()
+    Arrows(sketch).applied(Shown(model, drawn.factors, timed)).draw()
+    sketch.names()
+    heading(first, "Model and loads")
+    if reactions:
+        heading(second := others.pop(0), "Reactions")
+        Arrows(structure(second, model)).reactions(reactions).draw()
+    return sheet, dict(zip(forces, others[more:])), others[:more]
+
+
+def loaded(drawn: Drawn, reactions: np.ndarray) -> Sheet:
+    """The frame under one set of loads: loads, reactions, deflected shape and forces."""
+    sheet, panels, more = _page(drawn, False, as_ranges(reactions), int(drawn.model.has_stiffness))
+    for panel in more:
+        _deflected(panel, drawn.model, drawn.table)
+    for name, panel in panels.items():
+        _on_members(panel, drawn.model, name, drawn.table, [drawn.table[name]])
     return sheet
 
 
-def envelope(model: Model, what: str, table: Diagram, extremes: Mapping[str, Extreme]) -> Sheet:
-    forces = [name for name in ("N", "V", "M") if sizes(model, extremes)[name]]
-    sheet, (first, *others) = grid(model, title_of(model, what), 1 + len(forces), 62)
-    sketch = structure(first, model)
-    Arrows(sketch).applied(timed=True).draw()
-    sketch.names()
-    heading(first, "Model and loads")
-    for panel, name in zip(others, forces):
-        _on_members(panel, model, name, table, [table[f"{name}.min"], table[f"{name}.max"]])
+def envelope(drawn: Drawn, reactions: Sequence[Mapping[str, Extreme]]) -> Sheet:
+    sheet, panels, _ = _page(drawn, True, reactions, 0)
+    for name, panel in panels.items():
+        _on_members(panel, drawn.model, name, drawn.table, [drawn.table[f"{name}.min"], drawn.table[f"{name}.max"]])
     return sheet

@@ -42,7 +42,7 @@ def over_time(model: Model, what: str, t: np.ndarray, quantities: Mapping[str, C
     sheet, panels = Sheet.of_rows(title_of(model, what), [104] * len(quantities), gap=18)
     for panel, (name, rows) in zip(panels, quantities.items()):
         word = f"Reaction {name[1]}" if name in ("fx", "fy") else labels.word(name).capitalize()
-        curves = {label: thinned(t, row) for label, row in rows.items()}
+        curves = {label: thinned(t, row * labels.factor(name)) for label, row in rows.items()}
         heading = labels.heading(name, word).replace(" acceleration", "\nacceleration")
         panel.graph((0, t[-1]), np.concatenate([y for _, y in curves.values()]), heading, 0.1, panel is panels[-1])
         lines = [panel.ax.plot(*curve, color=colours[label], linewidth=1.0)[0] for label, curve in curves.items()]
@@ -59,6 +59,7 @@ def along_a_path(model: Model, members: Sequence[str], x: np.ndarray, quantities
     if not model.is_frame:
         beam_sketch(panels.pop(0), model, 30).probes()
     for panel, (name, rows) in zip(panels, quantities.items()):
+        rows = {label: row * labels.factor(name) for label, row in rows.items()}
         heading = labels.heading(name, "Reaction" if name == "fy" else labels.word(name).capitalize())
         panel.graph((-0.05 * x.max(), 1.05 * x.max()), list(rows.values()), heading, ticks=panel is panels[-1])
         panel.legend([panel.ax.plot(x, row, color=colours[label])[0] for label, row in rows.items()], list(rows))
@@ -67,7 +68,8 @@ def along_a_path(model: Model, members: Sequence[str], x: np.ndarray, quantities
                 if sign * row[i] > 0.2 * np.abs(row).max() and name != "fy":
                     panel.label((x[i], row[i]), number(row[i]), (0, sign), colours[label])
     along = f"along {shortened(', '.join(members[:30]), 70)}" if members else "x"
-    panels[-1].ax.set_xlabel(labels.heading("x", f"position of the load {along}"))
+    for panel in panels:
+        panel.position_axis(labels, f"position of the load {along}", panel is panels[-1])
     return sheet
 
 
@@ -80,6 +82,7 @@ def over_space_and_time(model: Model, name: str, t: np.ndarray, places: Places, 
     place = np.interp(even, distance, np.arange(len(distance)))
     below = np.minimum(place.astype(int), len(distance) - 2)
     image = values[:, below] * (1 - (place - below)) + values[:, below + 1] * (place - below)
+    image, total = image * labels.factor(name), total * labels.factor("x")
     sheet = Sheet(title_of(model, f"{labels.word(name)} over position and time"), 640, 370)
     panel, bar = sheet.panel(84, 36, 456, 296), sheet.panel(552, 36, 10, 296)
     limit = float(np.abs(image).max()) or 1.0
@@ -112,7 +115,7 @@ def over_frequency(model: Model, name: str, f: np.ndarray, probes: Curves, reson
         "o" if isinstance(model.file.analysis.frequencies, tuple) else "-",
     )
     sheet, (upper, lower) = Sheet.of_rows(title_of(model, "steady harmonic response"), [220, 110], gap=18)
-    lines = []
+    lines, probes = [], {probe: row * labels.factor(name) for probe, row in probes.items()}
     for row, colour in zip(probes.values(), SERIES):
         phase = np.degrees(np.angle(row[order]))
         phase = np.where(phase > 179.999, -180, phase)

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from beamcli.output.labels import Labels, number
-from beamcli.output.plots.sheet import SERIES, Sheet, shortened, styled
+from beamcli.output.labels import number
+from beamcli.output.plots.sheet import GREEN, GREY, INK, RED, SERIES, Sheet, shortened, styled
 
 _ROUNDING = 1e-16
 
@@ -38,10 +38,8 @@ def convergence(title: str, what: str, methods: Mapping[str, tuple[np.ndarray, n
         return sheet.png()
 
 
-def sweep(
-    title: str, labels: Labels, keys: Sequence[str], rows: Sequence[Mapping[str, Any]], columns: Mapping[str, str]
-) -> bytes:
-    """Each of the `columns` (name: its quantity) over the key with the most values, one curve for each rest."""
+def sweep(title: str, keys: Mapping[str, str], rows: Sequence[Mapping[str, Any]], columns: Mapping[str, str]) -> bytes:
+    """Each column over the key with the most values, one curve for each rest. Keys and columns map to their words."""
     across = max(keys, key=lambda key: len({row[key] for row in rows}))
     others = [key for key in keys if key != across]
     values = list(dict.fromkeys(row[across] for row in rows))
@@ -60,7 +58,7 @@ def sweep(
         from matplotlib import colormaps
 
         colours = SERIES if len(groups) <= 6 else colormaps["viridis"](np.linspace(0, 0.9, len(groups)))
-        for panel, (column, quantity) in zip(panels, columns.items()):
+        for panel, (column, heading) in zip(panels, columns.items()):
             lines = [
                 panel.ax.plot(
                     [place[r[across]] for r in group],
@@ -71,7 +69,7 @@ def sweep(
                 )[0]
                 for group, colour in zip(groups.values(), colours)
             ]
-            panel.axes(labels.heading(quantity, column), ticks=panel is panels[-1])
+            panel.axes(heading[:1].upper() + heading[1:], ticks=panel is panels[-1])
             if not numeric:
                 panel.ax.set_xticks(
                     range(len(values)), [shortened(str(value), max(4, 100 // len(values))) for value in values]
@@ -80,11 +78,30 @@ def sweep(
                 shown = np.unique(np.linspace(0, len(groups) - 1, 6 if len(others) == 1 else 4).round().astype(int))
                 names = [
                     ", ".join(
-                        f"{k.rpartition('.')[2]} = {number(v) if isinstance(v, float) else v}"
+                        f"{keys[k].partition(' (')[0]} = {number(v) if isinstance(v, float) else v}"
                         for k, v in zip(others, rest)
                     )
                     for rest in groups
                 ]
                 panel.legend([lines[i] for i in shown], [names[i] for i in shown])
-        panels[-1].ax.set_xlabel(across + (f" ({unit})" if numeric and unit else ""))
+        panels[-1].ax.set_xlabel(keys[across] + (f" ({unit})" if numeric and unit else ""))
+        return sheet.png()
+
+
+def sizes(title: str, heading: str, mass: np.ndarray, utilisation: np.ndarray, named: Mapping[int, str]) -> bytes:
+    """The utilisation of each section over its mass, with the `named` ones marked."""
+    with styled():
+        sheet, (panel,) = Sheet.of_rows(f"{shortened(title, 60)}: sections tried", [280], gap=18)
+        centre = mass[next(iter(named))]
+        panel.graph(
+            (0, 1.05 * min(mass.max(), 3 * centre)), [max(2.0, 1.3 * utilisation[next(iter(named))])], "Utilisation", 0
+        )
+        panel.ax.axhline(1, color=RED, linewidth=0.9)
+        for chosen, colour in ((utilisation <= 1, GREEN), (utilisation > 1, GREY)):
+            panel.ax.plot(mass[chosen], utilisation[chosen], "o", color=colour, ms=4)
+        panel.ax.plot(centre, utilisation[next(iter(named))], "o", color=INK, mfc="none", ms=10)
+        for i, name in named.items():
+            if mass[i] < 3 * centre:
+                panel.label((mass[i], utilisation[i]), name, (1, 0.4), INK, 5)
+        panel.ax.set_xlabel(heading)
         return sheet.png()

@@ -8,6 +8,7 @@ from beamcli.output.labels import Labels
 from beamcli.output.plots import frames
 from beamcli.output.plots.arrows import Arrows
 from beamcli.output.plots.sheet import BLUE, Panel, Sheet, title_of
+from beamcli.output.plots.shown_loads import Shown
 from beamcli.output.plots.sketch import beam_range, beam_sketch, structure
 
 _MOST = 12
@@ -18,7 +19,8 @@ def x_axis(panel: Panel, model: Model) -> None:
     panel.ax.set_axis_on()
     panel.axes("")
     panel.ax.grid(False)
-    panel.ax.set(yticks=[], xlabel=Labels.of(model).heading("x"))
+    panel.ax.set(yticks=[])
+    panel.position_axis(Labels.of(model))
     panel.ax.spines["left"].set_visible(False)
 
 
@@ -50,21 +52,23 @@ def several(model: Model, what: str, shapes: Sequence[Diagram], captions: Sequen
 
 def model_with_motions(model: Model, what: str, motions: Sequence[Diagram]) -> Sheet:
     """The model with its loads, and under it the motions if it is a mechanism."""
-    title = title_of(model, what)
+    title, shown = title_of(model, what), Shown(model, timed=True)
     captions = [f"Free motion {i}" for i in range(1, len(motions) + 1)]
     if model.is_frame:
-        sheet, (first, *others) = frames.grid(model, title, 1 + len(motions), 62)
+        sheet, (first, *others) = frames.grid(model, title, 1 + len(motions), frames.AROUND_LOADS)
         sketch = structure(first, model)
         for panel, shape, text in zip(others, motions, captions):
             frames.deformed(panel, model, shape)
             frames.heading(panel, text)
     else:
-        sheet, (first, *others) = Sheet.of_rows(title, [120] + [70] * len(motions), gap=18)
-        sketch = beam_sketch(first, model, 40)
+        below = max(shown.room(-1), 28) + 18
+        sheet, (first, *others) = Sheet.of_rows(title, [below + shown.room(1)] + [70] * len(motions), gap=18)
+        sketch = beam_sketch(first, model, below)
         for panel, shape, text in zip(others, motions, captions):
             _beam_shape(panel, model, shape, text + ("" if abs(shape["uy"]).max() > 1e-6 else ": sliding along x"))
         x_axis([first, *others][-1], model)
-    Arrows(sketch).applied(timed=True).draw()
+    sketch.dimensions()
+    Arrows(sketch).applied(shown).draw()
     sketch.names()
     sketch.probes()
     return sheet

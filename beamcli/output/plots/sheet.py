@@ -17,7 +17,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 from PIL import Image
 
 from beamcli.fem.geometry.model import Model
-from beamcli.output.labels import number
+from beamcli.output.labels import Labels, number
 
 logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it announces its font cache on a first run
 
@@ -134,8 +134,45 @@ class Panel:
         even = np.arange(0, min(along[-1], 20_000), 3.0)
         self.inked = np.vstack([self.inked, np.transpose([np.interp(even, along, row) for row in points.T])])
 
-    def label(self, xy: Any, text: str, towards: Any = (0, 1), colour: str = INK, gap: float = 3) -> None:
-        """Write beside a point, as near to a direction as there is room; nowhere if other labels leave none."""
+    def position_axis(self, labels: Labels, word: str = "x", named: bool = True) -> None:
+        """The x axis holds positions in the case's unit, with ticks that are round in the unit that is shown."""
+        if (factor := labels.factor("x")) != 1:
+            low, high = np.array(self.ax.get_xlim()) * factor
+            ticks = [tick for tick in MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(low, high) if low <= tick <= high]
+            self.ax.set_xticks(np.array(ticks) / factor, [number(tick) for tick in ticks])
+        if named:
+            self.ax.set_xlabel(labels.heading("x", word))
+
+    def along(
+        self,
+        xy: np.ndarray,
+        text: str,
+        direction: np.ndarray,
+        colour: str,
+        out: np.ndarray | float = 0.0,
+        slides: bool = True,
+    ) -> None:
+        """Write along a line, shifted by `out` points. Where that is taken it slides along the line, or is left out."""
+        angle = (np.degrees(np.arctan2(direction[1], direction[0])) + 89.9) % 180 - 89.9
+        half = np.abs(direction) * 2.4 * len(text) + np.abs(direction[::-1]) * 4.2
+        centres = self._in_points(xy) + out + np.outer([0, 1, -1, 2, -2], direction * (2.4 * len(text) + 5))
+        boxes, core = np.array(self.taken).reshape(-1, 4), 0.7 * half
+        blocked = ((boxes[:, :2] < centres[:, None] + core) & (boxes[:, 2:] > centres[:, None] - core)).all(axis=2)
+        if not slides and blocked[0].any():
+            return
+        centre = centres[blocked.any(axis=1).argmin()]
+        self.taken.append((*(centre - core), *(centre + core)))
+        backing = {"facecolor": "white", "alpha": 0.85, "pad": 0.6, "linewidth": 0}
+        x, y = self.origin + centre * self.point
+        self.ax.text(x, y, text, ha="center", va="center", color=colour, size=8, bbox=backing, zorder=9, rotation=angle)
+
+    def label(
+        self, xy: Any, text: str, towards: Any = (0, 1), colour: str = INK, gap: float = 3, stray: bool = True
+    ) -> None:
+        """Write beside a point, as near to a direction as there is room; nowhere if other labels leave none.
+
+        A label that had to go far gets a leader. One that may not `stray` is left out instead.
+        """
         half = np.array([2.4 * len(text) + 1.5, 4.8])
         extra, turn = _TRIES.T
         angle = np.arctan2(towards[1], towards[0]) + turn
@@ -145,11 +182,14 @@ class Panel:
         low, high, boxes = centres[:, None] - half, centres[:, None] + half, np.array(self.taken).reshape(-1, 4)
         blocked = ((boxes[:, :2] < high) & (boxes[:, 2:] > low)).all(axis=2).any(axis=1)
         crossed = ((self.inked > low) & (self.inked < high)).all(axis=2).any(axis=1) & (gap > 0)
+        blocked |= (extra > 9) & (not stray)
         best = int(np.argmin(2 * blocked + crossed * 1.0 + (extra > 20) * 0.9))
         if not blocked[best]:
             self.taken.append((*low[best, 0], *high[best, 0]))
             backing = {"facecolor": "white", "alpha": 0.75 if gap > 0 else 1, "pad": 0.6, "linewidth": 0}
             x, y = self.origin + centres[best] * self.point
+            if extra[best] > 9 and gap > 0:
+                self.ax.plot([xy[0], x], [xy[1], y], color=colour, linewidth=0.4, zorder=8)
             self.ax.text(x, y, text, ha="center", va="center", color=colour, size=8, bbox=backing, zorder=9)
 
 

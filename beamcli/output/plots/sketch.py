@@ -4,7 +4,10 @@ import numpy as np
 from matplotlib.collections import LineCollection
 
 from beamcli.case import profiles
+from beamcli.case.keys.structure import MassOfLoad
 from beamcli.fem.geometry.model import Model
+from beamcli.fem.recovery.chords import Runs
+from beamcli.output.labels import Labels
 from beamcli.output.plots import symbols
 from beamcli.output.plots.sheet import BLUE, GREY, INK, Panel, shortened
 
@@ -68,6 +71,32 @@ class Sketch:
             half = 6 * (EI / EI.max()) ** (1 / 3) * self.panel.point[1]
             self.ax.fill_between(np.concatenate(x), -half, half, color="#d5dae0", linewidth=0, zorder=2)
 
+    def _chain(self, marks: np.ndarray, axis: int, offset: float) -> None:
+        """A line of dimensions between sorted marks along an axis, `offset` points from the panel's edge."""
+        point, labels = self.panel.point, Labels.of(self.model)
+        xy = np.empty((len(marks), 2))
+        xy[:, axis], xy[:, 1 - axis] = marks, self.panel.origin[1 - axis] + offset * point[1 - axis]
+        ticks = [at + np.array([[-2.5, -2.5], [2.5, 2.5]]) * point for at in xy]
+        self.ax.add_collection(LineCollection([xy[[0, -1]], *ticks], colors=GREY, linewidths=0.6), False)
+        texts = [labels.value("x", gap) for gap in np.diff(marks)]
+        fits = [gap / point[axis] > 5 * len(text) + 4 for gap, text in zip(np.diff(marks), texts)]
+        if not all(fits) and len(set(texts)) == 1:
+            return self.panel.along(xy[[0, -1]].mean(axis=0), f"{len(texts)} × {texts[0]}", np.eye(2)[axis], INK)
+        for a, b, text, has_room in zip(xy, xy[1:], texts, fits):
+            text = text if has_room else text.partition(" ")[0]
+            if (b - a)[axis] / point[axis] > 4.6 * len(text):
+                self.panel.along((a + b) / 2, text, np.eye(2)[axis], INK)
+
+    def dimensions(self) -> None:
+        """Of a beam's spans; of a frame, between the lines of its nodes."""
+        if not self.model.is_frame:
+            runs = Runs.of(self.model)
+            return self._chain(np.append(runs.start, runs.end[-1]), 0, 7)
+        for axis, values in enumerate(self.model.xy.T):
+            marks = values[np.unique(np.round(values / self.model.size, 6), return_index=True)[1]]
+            if len(marks) > 1:
+                self._chain(marks if len(marks) <= 3 * FEW else marks[[0, -1]], axis, 7)
+
     def _outward(self, member: int, x: float) -> float | None:
         model = self.model
         if 0 < x < model.lengths[member]:
@@ -110,11 +139,25 @@ class Sketch:
         all_free = np.bincount(model.ends[~model.released], minlength=len(model.xy)) == 0
         shift = np.where(all_free[model.ends[member, end]], 0, inset)
         xy = model.position(member, np.where(end, model.lengths[member] - shift, shift))
-        xy = np.concatenate([xy, model.position(*model.hinges[:2])], axis=1)
+        sliding, at_hinges = (
+            np.array([h.type == "sliding" for h in model.file.hinges], bool),
+            model.position(*model.hinges[:2]),
+        )
+        xy = np.concatenate([xy, at_hinges[:, ~sliding]], axis=1)
+        angles = np.arctan2(*model.direction[::-1, model.hinges.member])[sliding]
+        self.draw(
+            [(at, symbols.turned(symbols.slider(), angle)) for at, angle in zip(at_hinges.T[sliding], angles)],
+            INK,
+            1.2,
+            6,
+        )
         self.ax.plot(*xy, "o", color=INK, mfc="white", ms=5 * self.scale, mew=self.scale, zorder=6)
         springs = [hinge.kr > 0 for hinge in model.file.hinges]
         self.draw([(xy, [symbols.spiral()]) for xy in model.position(*model.hinges[:2]).T[springs]], INK, 0.7)
-        self.ax.plot(*model.position(*model.masses[:2]), "s", color=GREY, mec=INK, ms=8 * self.scale, mew=0.6, zorder=5)
+        own = [not isinstance(mass, MassOfLoad) for mass in model.file.masses]
+        self.ax.plot(
+            *model.position(*model.masses[:2])[:, own], "s", color=GREY, mec=INK, ms=8 * self.scale, mew=0.6, zorder=5
+        )
 
     def names(self) -> None:
         model = self.model
@@ -123,9 +166,12 @@ class Sketch:
             for name, xy in zip(model.node_names, model.xy):
                 self.panel.label(xy, shortened(name, 12), xy - centre + 1e-9, INK, 5)
             middles = model.xy[model.ends].mean(axis=1)
-            for name, xy, (c, s) in zip(model.member_names, middles, model.direction.T):
-                side = np.array([-s, c]) * (1 if np.dot([-s, c], centre - xy) > 1e-9 or (abs(s) < 0.1) * c < 0 else -1)
-                self.panel.label(xy, shortened(name, 12), (0, -1) if abs(s) < 0.1 else side, GREY)
+            for name, xy, (c, s), length in zip(model.member_names, middles, model.direction.T, model.lengths):
+                inwards = np.array([-s, c]) * (
+                    -np.sign(c) if abs(s) < 0.9 else np.sign(np.dot([-s, c], centre - xy)) or 1
+                )
+                if length / self.panel.point[0] > 5 * len(shortened(name, 12)) + 10:
+                    self.panel.along(xy, shortened(name, 12), np.array([c, s]), GREY, 8 * inwards)
 
     def probes(self) -> None:
         xy = self.model.position(*self.model.probes[:2])

@@ -70,6 +70,10 @@ def support(entry: Support, outward: float | None) -> Lines:
     return lines
 
 
+def slider() -> Lines:
+    return _lines([(-2, -7), (-2, 7)], [(2, -7), (2, 7)])
+
+
 def spiral() -> np.ndarray:
     angles = np.linspace(0, 4.5 * np.pi, 60)
     return np.column_stack([np.cos(angles), np.sin(angles)]) * (1 + angles[:, None] / 2)

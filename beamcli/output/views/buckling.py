@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from beamcli.analysis.stability.buckling import BucklingResult
 from beamcli.output.csv_files import csv, shapes_csv
-from beamcli.output.labels import number
+from beamcli.output.labels import error_in_words, number
 from beamcli.output.summary import MOST_IN_A_ROW, Summary
 from beamcli.output.tables import Section, table
 from beamcli.output.views.view import CsvFiles, Figures, View
@@ -26,7 +26,7 @@ class BucklingView(View[BucklingResult]):
 
     def sections(self) -> Iterator[Section]:
         pairs = enumerate(zip(self.result.factors, self.result.error_estimate), 1)
-        rows = ([str(i), number(factor, 6), number(error, 1)] for i, (factor, error) in pairs)
+        rows = ([str(i), number(factor), error_in_words(error)] for i, (factor, error) in pairs)
         yield table("Buckling", ["mode", "load factor", "error"], rows)
         if self.result.factors[0] < 1:
             yield "The first factor is below 1: the structure buckles before it carries these loads."
@@ -34,7 +34,7 @@ class BucklingView(View[BucklingResult]):
     def figures(self) -> Figures:
         from beamcli.output.plots import shapes
 
-        captions = [f"Mode {i}: load factor {number(factor, 5)}" for i, factor in enumerate(self.result.factors, 1)]
+        captions = [f"Mode {i}: load factor {number(factor)}" for i, factor in enumerate(self.result.factors, 1)]
         return {"buckling": lambda: shapes.several(self.model, "buckled shapes", self.result.shapes, captions)}
 
     def key_results(self) -> dict[str, float]:

@@ -21,7 +21,7 @@ def fields(rayleigh: Rayleigh, omega: np.ndarray, ratios: np.ndarray) -> Summary
 
 def sections(model: Model, damping: Summary) -> Iterator[Section]:
     if model.file.damping:
-        rows = ([number(mode["frequency"], 5), percent(mode["ratio"])] for mode in damping["modes"][:_MOST_SHOWN])
+        rows = ([number(mode["frequency"]), percent(mode["ratio"])] for mode in damping["modes"][:_MOST_SHOWN])
         yield table("Damping of the low modes", [Labels.of(model).heading("frequency"), "ratio"], rows)
     if damping["mass"] or damping["stiffness"]:
         yield f"Rayleigh damping C = {number(damping['mass'])} M + {number(damping['stiffness'])} K."

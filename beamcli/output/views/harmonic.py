@@ -42,14 +42,14 @@ class HarmonicView(View[HarmonicResult]):
         labels = self.labels
         for probe, peaks in list(self.summary["probes"].items())[:_MOST_SHOWN]:
             rows = (
-                [labels.heading(name), number(peak["amplitude"], 5), number(peak["frequency"], 5)]
+                [labels.heading(name), labels.number(name, peak["amplitude"]), number(peak["frequency"])]
                 for name, peak in peaks.items()
             )
             yield table(
                 f"Peak response at {probe}", ["", "amplitude", labels.heading("frequency", "at frequency")], rows
             )
         yield from damping.sections(self.model, self.summary["damping"])
-        resonances = [labels.value("frequency", f, 5) for f in self.result.resonances]
+        resonances = [labels.value("frequency", f) for f in self.result.resonances]
         yield f"Resonances in the range: {words.listing(resonances) or 'none'}."
 
     def figures(self) -> Figures:

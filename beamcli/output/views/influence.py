@@ -31,7 +31,7 @@ class InfluenceView(View[InfluenceResult]):
         return {"influence.csv": csv(along(self.model, self.result.lines))}
 
     def sections(self) -> Iterator[Section]:
-        yield "Values are for a load fy = -1; 'at x' is where that load stands."
+        yield f"Values are for a load of {self.labels.value('fy', 1)} downwards; 'at x' is where that load stands."
         for name, extremes in list(self.result.probes.items())[:_MOST_SHOWN]:
             yield Tabulator(self.model, {}).extremes(f"Influence lines of {name}", extremes)
         beside_the_load = Tabulator(self.model, {"fy": Extreme(Peak(-1.0), Peak(1.0))})

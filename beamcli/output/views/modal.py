@@ -7,7 +7,7 @@ import numpy as np
 
 from beamcli.analysis.dynamics.modal import ModalResult
 from beamcli.output.csv_files import csv, shapes_csv
-from beamcli.output.labels import number
+from beamcli.output.labels import error_in_words, number
 from beamcli.output.summary import MOST_IN_A_ROW, Summary, finite
 from beamcli.output.tables import Section, percent, table
 from beamcli.output.views.view import CsvFiles, Figures, View
@@ -54,18 +54,18 @@ class ModalView(View[ModalResult]):
         modes, axes = self.summary["modes"], ["xy"[axis] for axis in self.model.layout.vibrating_axes]
         columns = {"mode": [str(i) for i in range(1, len(modes) + 1)]}
         for name in ("frequency", "omega", "period"):
-            columns[self.labels.heading(name, name)] = [number(mode[name], 6) for mode in modes]
+            columns[self.labels.heading(name, name)] = [number(mode[name]) for mode in modes]
         columns |= {f"mass {axis}": [f"{mode['mass_fraction'][axis]:.1%}" for mode in modes] for axis in axes}
         if self.result.damping_ratio is not None:
             columns["damping"] = [percent(ratio) for ratio in self.result.damping_ratio]
-        columns["error"] = [number(error, 1) for error in self.result.error_estimate]
+        columns["error"] = [error_in_words(error) for error in self.result.error_estimate]
         yield table("Natural modes", columns, map(list, zip(*columns.values())))
         shares = ", ".join(f"{sum(mode['mass_fraction'][axis] for mode in modes):.1%} along {axis}" for axis in axes)
-        yield f"Total mass {self.labels.value('mass', self.result.total_mass, 5)}; these modes move {shares}."
+        yield f"Total mass {self.labels.value('mass', self.result.total_mass)}; these modes move {shares}."
 
     def _caption(self, i: int) -> str:
         f, value = float(self.result.frequency[i]), self.labels.value
-        return f"f = {value('frequency', f, 5)}, T = {value('period', 1 / f)}" if f else "rigid body"
+        return f"f = {value('frequency', f)}, T = {value('period', 1 / f)}" if f else "rigid body"
 
     def figures(self) -> Figures:
         from beamcli.output.plots import shapes

@@ -8,7 +8,7 @@ import numpy as np
 from beamcli.analysis.dynamics.newmark import NewmarkResult
 from beamcli.fem.recovery.extremes import Extreme
 from beamcli.output.csv_files import along, by_probe, csv
-from beamcli.output.labels import number
+from beamcli.output.labels import error_in_words, number
 from beamcli.output.summary import Summary, extremes_of, flat, flat_places, largest_displacement
 from beamcli.output.tables import Section, Tabulator
 from beamcli.output.views import damping
@@ -74,7 +74,7 @@ class NewmarkView(View[NewmarkResult]):
         if result.amplification:
             yield f"Dynamic amplification of the largest deflection: {number(result.amplification.value)}."
         errors = ", ".join(f"{kind}s {error:.2%}" for kind, error in result.error_estimate.items())
-        yield f"Estimated error of the peaks: {errors}. Energy error {number(result.energy_error, 1)}."
+        yield f"Estimated error of the peaks: {errors}. Energy error {error_in_words(result.energy_error)}."
 
     @cached_property
     def _axis(self) -> str:
@@ -110,7 +110,9 @@ class NewmarkView(View[NewmarkResult]):
         return {
             "history": lambda: graphs.over_time(model, "time history", result.t, self._panels()),
             "space_time": lambda: graphs.over_space_and_time(model, name, movie.t, movie.places, getattr(movie, name)),
-            "time_envelope": lambda: envelope(model, "envelope over time", result.envelope, result.extremes),
+            "time_envelope": lambda: envelope(
+                diagrams.Drawn(model, "envelope over time", result.envelope, result.extremes), []
+            ),
         }
 
     def _filmed(self, frames: int) -> np.ndarray:

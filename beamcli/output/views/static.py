@@ -1,10 +1,12 @@
 """Statics: one set of loads, the combinations, and their envelope."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
+from beamcli.analysis import loadcases
 from beamcli.analysis.result import no_progress
+from beamcli.analysis.statics import answers
 from beamcli.analysis.statics.state import State
 from beamcli.analysis.statics.static import StaticResult, analyse
 from beamcli.case.text import words
@@ -12,9 +14,10 @@ from beamcli.errors import NoAnswerError
 from beamcli.fem.recovery.extremes import Peak
 from beamcli.fem.recovery.gauges import COMPONENTS
 from beamcli.fem.recovery.stations import Diagram
-from beamcli.output.labels import number
+from beamcli.output.labels import error_in_words
 from beamcli.output.summary import Summary, extremes_of, finite, flat, flat_places, largest_displacement
 from beamcli.output.tables import Section, Table, Tabulator, table
+from beamcli.output.views import by_part
 from beamcli.output.views.static_files import static_files
 from beamcli.output.views.view import CsvFiles, Figures, View
 
@@ -29,17 +32,6 @@ def _reactions(state: State) -> list[dict[str, float]]:
     return [dict(zip(COMPONENTS, row)) for row in state.reactions.tolist()]
 
 
-def _cause(peak: Peak) -> str:
-    """The combination, the loaded spans and the vehicles' positions under which a peak occurs."""
-    parts, spans = [peak.more["combination"]] if peak.more.get("combination") else [], peak.more.get("spans", {})
-    for case, loaded in (spans if isinstance(spans, dict) else {"": spans}).items():
-        parts.append(f"{case} spans {words.listing(loaded, 6) or 'none'}".strip())
-    if (position := peak.more.get("position")) is not None:
-        positions = position if isinstance(position, list) else [position]
-        parts.append(f"first axle at {', '.join(number(one, 5) for one in positions)}")
-    return "; ".join(parts)
-
-
 class StaticView(View[StaticResult]):
     words = "static"
 
@@ -52,16 +44,20 @@ class StaticView(View[StaticResult]):
             "reactions": _reactions(state),
             "probes": state.probes,
             "extremes": extremes_of(self.model, state.extremes),
-            "strain_energy": state.strain_energy,
+            "strain_energy": finite(state.strain_energy),
             "equilibrium_error": state.equilibrium_error,
         }
-        if self.model.is_frame:
+        if self.result.storeys:
+            found["storeys"] = by_part.storey_rows(self.result.storeys, state.storeys)
+        if self.model.is_frame and self.model.has_stiffness:
             rows = zip(self.model.node_names, state.nodes.tolist())
             found["nodes"] = {name: {"ux": ux, "uy": uy, "rz": finite(rz)} for name, (ux, uy, rz) in rows}
         if state.note:
             found["note"] = state.note
         if state.envelope:
             found["envelope"] = self._envelope_fields(state.envelope)
+            if self.result.storeys:
+                found["envelope"]["storeys"] = by_part.storey_rows(self.result.storeys, state.answers.storeys)
         return found
 
     def fields(self) -> Summary:
@@ -71,6 +67,10 @@ class StaticView(View[StaticResult]):
                 found[group] = {name: self._state_fields(state) for name, state in states.items()}
         if result.envelope:
             found["envelope"] = self._envelope_fields(result.envelope)
+            if result.storeys:
+                found["envelope"]["storeys"] = by_part.governed_storeys(
+                    result.storeys, result.governed, [*result.combinations]
+                )
         return found
 
     def csv_files(self) -> CsvFiles:
@@ -80,105 +80,164 @@ class StaticView(View[StaticResult]):
     def _tabulator(self) -> Tabulator:
         return Tabulator(self.model, (self.result.envelope or self.result.total).extremes)
 
-    @property
-    def _caption(self) -> str:
-        """Which loads the shown state has."""
-        loads = self.model.file.analysis.combination or ("all loads at factor 1" if self.result.cases else None)
-        return ", ".join(filter(None, [loads, self.result.shown.note]))
+    def _caption(self, name: str | None) -> str:
+        """Which loads a state has."""
+        loads = name or ("all loads at factor 1" if self.result.cases else None)
+        return ", ".join(filter(None, [loads, self.result.named(name).note]))
+
+    def _cause(self, peak: Peak) -> str:
+        """The combination, the loaded spans and the vehicles' positions under which a peak occurs."""
+        more, runs = peak.more, self.result.runs
+        parts, spans = [more["combination"]] if more.get("combination") else [], more.get(f"{runs.key}s", {})
+        for case, loaded in (spans if isinstance(spans, dict) else {"": spans}).items():
+            names = [runs.names[number - 1] for number in loaded] if runs.key == "span" else loaded
+            parts.append(
+                f"{case} {runs.key}{'s' * (len(names) != 1)} {words.listing(names, 6 if runs.key == 'span' else 2) or 'none'}".strip()
+            )
+        if "position" in more:
+            positions = more["position"] if isinstance(more["position"], list) else [more["position"]]
+            turned = more.get("reversed", False)
+            turned = turned if isinstance(turned, list) else [turned] * len(positions)
+            stances = (self.labels.number("x", at) + " reversed" * back for at, back in zip(positions, turned))
+            parts.append(f"first axle at {', '.join(stances)}")
+        return "; ".join(parts)
 
     def _governing(self, envelope: "Envelope") -> Table:
         tabulator, heading = self._tabulator, self.labels.heading
 
         def others(name: str, peak: Peak) -> str:
             forces = peak.more["forces"]
-            return ", ".join(f"{n} = {tabulator.number(n, forces[n])}" for n in "NVM" if n != name and n in forces)
+            return ", ".join(
+                f"{n} = {tabulator.number(n, forces[n])}" for n in "NVM" if n != name and n in forces and self._has(n)
+            )
 
         rows = (
-            [f"{side} {heading(name)}", tabulator.number(name, p.value), tabulator.where(p), _cause(p), others(name, p)]
+            [
+                f"{side} {heading(name)}",
+                tabulator.number(name, p.value),
+                tabulator.where(p),
+                self._cause(p),
+                others(name, p),
+            ]
             for name, extreme in envelope.extremes.items()
             for side, p in (("min", extreme.min), ("max", extreme.max))
             if name != "rz" and tabulator.number(name, p.value) != "0"
         )
-        return table("Envelope: what governs", ["", "value", heading("x", "at x"), "under", "with"], rows)
+        return table(
+            "Envelope: what governs", ["", "value", heading("x", "at x"), "under", "with"], rows
+        ).without_blank_columns()
+
+    def _has(self, name: str) -> bool:
+        extremes = (self.result.envelope or self.result.total).extremes
+        return name in extremes and not self._tabulator.is_zero(name, extremes[name])
 
     def _combinations(self) -> Table:
         """The range of each combination's forces and deflection, over its own envelope if it has one."""
-        names = [name for name in ("N", "V", "M", "uy") if self._tabulator.sizes.get(name)]
+        names = [name for name in ("N", "V", "M", "uy") if self._has(name)]
         rows = (
             [combination, *(self._tabulator.span(name, (state.envelope or state).extremes[name]) for name in names)]
             for combination, state in self.result.combinations.items()
         )
         return table("Combinations", ["", *map(self.labels.heading, names)], rows)
 
-    def _state_tables(self, state: State, caption: str) -> Iterator[Table]:
-        tabulator, suffix = self._tabulator, f" ({caption})" if caption else ""
-        yield tabulator.reactions("Reactions" + suffix, _reactions(state))
-        yield tabulator.extremes("Extremes" + suffix, state.extremes)
-        probes = dict(list(state.probes.items())[:_MOST_PROBES])
+    def _probes(self, state: State, suffix: str) -> Table:
+        tabulator, probes = self._tabulator, dict(list(state.probes.items())[:_MOST_PROBES])
         rows = (
             [self.labels.heading(name), *(tabulator.number(name, values.get(name)) for values in probes.values())]
             for name, extreme in state.extremes.items()
             if probes and not tabulator.is_zero(name, extreme)
         )
-        yield table("Probes" + suffix, ["", *probes], rows)
+        return table("Probes" + suffix, ["", *probes], rows)
+
+    def _by_part(self, name: str | None) -> Iterator[Table]:
+        result = self.result
+        found, names = (
+            (answers.governed([result.named(name).answers]), []) if name else (result.governed, [*result.combinations])
+        )
+        yield from by_part.RunTables(self._tabulator, result.runs, found, names)
+        if result.storeys:
+            yield by_part.storey_table(self._tabulator, by_part.governed_storeys(result.storeys, found, names))
 
     def sections(self) -> Iterator[Section]:
-        state, shows_all = self.result.shown, self.model.file.analysis.combination is None
-        envelope = self.result.envelope if shows_all else state.envelope
-        if envelope:
+        """With combinations, all loads at factor 1 mean little, and only the probes show them."""
+        result, name, tabulator = self.result, self.model.file.analysis.combination, self._tabulator
+        state, suffix = result.shown, f" ({self._caption(name)})" if self._caption(name) else ""
+        if envelope := state.envelope if name else result.envelope:
             yield self._governing(envelope)
-            yield self._tabulator.reactions("Envelope of reactions", envelope.reactions)
-        if shows_all:
+            yield tabulator.reactions("Envelope of reactions", envelope.reactions)
+        if name is None:
             yield self._combinations()
-        if state.strain_energy or not envelope:
-            yield from self._state_tables(state, self._caption)
-        energy = self.labels.value("energy", state.strain_energy, 5)
-        yield f"Strain energy {energy}. Equilibrium error {number(state.equilibrium_error, 1)}."
+        if not envelope or (state.strain_energy and not result.combinations):
+            yield tabulator.reactions("Reactions" + suffix, _reactions(state))
+            yield tabulator.extremes("Extremes" + suffix, state.extremes)
+        yield self._probes(state, suffix)
+        yield from self._by_part(name)
+        error = max(own.equilibrium_error for own in (state, *result.combinations.values()))
+        yield f"Equilibrium error of loads and reactions: {error_in_words(error)}."
 
-    def _exact(self) -> Diagram | None:
+    def _exact(self, name: str | None) -> Diagram | None:
         """The exact curves to set a beam's textbook ones against."""
         mesh = self.model.file.mesh
         if mesh.recovery == "exact" and mesh.element != "finite-difference":
             return None
         try:
-            return analyse(
-                self.model.with_mesh(recovery="exact", element="cubic", elements=None), no_progress
-            ).shown.diagram
+            return (
+                analyse(self.model.with_mesh(recovery="exact", element="cubic", elements=None), no_progress)
+                .named(name)
+                .diagram
+            )
         except NoAnswerError:  # a coarse mesh may stand under a load that buckles the true beam
             return None
 
-    def _draw_state(self) -> "Sheet":
+    def draw_state(self, name: str | None) -> "Sheet":
+        """Of a combination, a load case, or all loads together."""
         from beamcli.output.plots import diagrams, frames
 
-        state, order = self.result.shown, "second-order static" if self.model.file.analysis.second_order else "static"
-        drawn = (
-            self.model,
-            ", ".join(filter(None, [order, self._caption])),
-            state.diagram,
-            state.extremes,
-            state.reactions,
+        state, order = (
+            self.result.named(name),
+            "second-order static" if self.model.file.analysis.second_order else "static",
         )
-        return frames.loaded(*drawn) if self.model.is_frame else diagrams.loaded(*drawn, self._exact())
+        what = ", ".join(filter(None, [order, self._caption(name)]))
+        drawn = diagrams.Drawn(self.model, what, state.diagram, state.extremes, self._factors(name))
+        return (
+            frames.loaded(drawn, state.reactions)
+            if self.model.is_frame
+            else diagrams.loaded(drawn, state.reactions, self._exact(name))
+        )
+
+    def _factors(self, name: str | None) -> dict[int, float]:
+        return {i: factor for (group, i), factor in loadcases.factors(self.model, name).items() if group == "loads"}
+
+    def draw_envelope(self, name: str | None) -> "Sheet":
+        """Of a combination or a load case that has one, or over everything."""
+        from beamcli.output.plots import diagrams, frames
+
+        envelope = self.result.named(name).envelope if name else self.result.envelope
+        assert envelope is not None
+        drawn = diagrams.Drawn(
+            self.model,
+            f"envelope of {name}" if name else "envelope",
+            envelope.table,
+            envelope.extremes,
+            self._factors(name),
+        )
+        return (frames.envelope if self.model.is_frame else diagrams.envelope)(drawn, envelope.reactions)
 
     def figures(self) -> Figures:
-        from beamcli.output.plots import diagrams, frames
-
-        own, draw = self.result.shown.envelope, frames.envelope if self.model.is_frame else diagrams.envelope
-        envelope, what = (
-            own or self.result.envelope,
-            f"envelope of {self.model.file.analysis.combination}" if own else "envelope",
-        )
-        if envelope is None:
-            return {"diagrams": self._draw_state}
-        return {
-            "diagrams": self._draw_state,
-            "envelope": lambda: draw(self.model, what, envelope.table, envelope.extremes),
-        }
+        name = self.model.file.analysis.combination
+        figures: Figures = {"diagrams": partial(self.draw_state, name)}
+        if self.result.envelope:
+            figures["envelope"] = partial(self.draw_envelope, name if self.result.shown.envelope else None)
+        return figures
 
     def key_results(self) -> dict[str, float]:
         total, envelope = self.result.total, self.result.envelope
         found = flat("", total.extremes) | flat("envelope.", envelope.extremes if envelope else {})
-        return found | flat_places(total.probes, _reactions(total)) | {"strain_energy": total.strain_energy}
+        return (
+            found
+            | flat_places(total.probes, _reactions(total))
+            | ({"strain_energy": total.strain_energy} if self.model.has_stiffness else {})
+        )
 
     def headline(self) -> tuple[str, float] | None:
         return largest_displacement([(self.result.envelope or self.result.total).extremes])

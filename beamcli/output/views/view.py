@@ -9,6 +9,7 @@ from beamcli.analysis.result import Result
 from beamcli.output.labels import Labels
 from beamcli.output.summary import Heading, Summary
 from beamcli.output.tables import Section
+from beamcli.output.views import verdicts
 
 if TYPE_CHECKING:
     from beamcli.output.plots.sheet import Sheet
@@ -58,15 +59,23 @@ class View(ABC, Generic[R]):
         result, case = self.result, self.model.case
         units = {"length": case.units.length, "force": case.units.force} if case.units else None
         heading = Heading(case.name, case.file.title, result.analysis, units, result.elements, list(result.warnings))
-        return heading.fields() | self.fields()
+        return heading.fields() | self.fields() | (verdicts.fields(result.verdict) if result.verdict else {})
 
     def in_full(self) -> list[Section]:
-        """A title line, and the sections that are not empty."""
+        """A title line, the sections, and last the verdict, which then stays on the screen."""
         count = self.result.elements
         title = f"{self.model.file.title or self.model.case.name}: {self.words}, {count:,} element{'s' * (count != 1)}"
-        return [title, *(section for section in self.sections() if isinstance(section, str) or section.rows)]
+        judged = verdicts.sections(self.result.verdict, self.labels) if self.result.verdict else ()
+        return [title, *self.filled_sections(), *judged]
+
+    def filled_sections(self) -> list[Section]:
+        return [section for section in self.sections() if isinstance(section, str) or section.rows]
 
     def in_one_line(self) -> str:
         main = self.headline()
-        found = f", {self.labels.word(main[0])} {self.labels.value(*main, 5)}" if main else ""
+        found = f", {self.labels.word(main[0])} {self.labels.value(*main)}" if main else ""
+        if verdict := self.result.verdict:
+            found += f", utilisation {verdicts.utilisation(verdict.governing.utilisation)}" + ", FAILS" * (
+                not verdict.passed
+            )
         return f"{self.model.case.name}: {self.result.analysis}{found}"

@@ -1,0 +1,117 @@
+"""Which loads a picture shows, at what size and in which colour."""
+
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from beamcli.case import profiles
+from beamcli.case.checks import case_names
+from beamcli.case.keys import loads
+from beamcli.fem.geometry.model import Model
+from beamcli.output.labels import Labels, number
+from beamcli.output.plots.sheet import BLUE, ORANGE, PURPLE, RED, shortened
+
+_CASE_COLOURS = (RED, BLUE, ORANGE, PURPLE, "#1597a5", "#8a6d3b", "#c2418c")  # green is for reactions
+_ALONG = 0.3  # a load at a smaller sine to its member is drawn along it
+_HIGHEST_STACK = 52.0  # points
+VEHICLE_HEIGHT = 30.0
+
+
+class Band(NamedTuple):
+    """One component of a distributed load, as it is drawn on one side of its member. Heights are in points."""
+
+    load: loads.DistributedLoad
+    member: int
+    x: np.ndarray
+    q: np.ndarray
+    axis: np.ndarray  # the direction in which a positive value acts
+    side: int  # +1 on the side of the member's local y
+    base: float
+    height: np.ndarray  # signed like q
+    is_along: bool
+
+
+class Shown:
+    """The constant loads times their factors; with `timed`, the others too."""
+
+    def __init__(self, model: Model, factors: Any = None, timed: bool = False) -> None:
+        self.model, self.timed, self.labels = model, timed, Labels.of(model)
+        own = ((load, 1.0 if factors is None else factors.get(i, 0.0)) for i, load in enumerate(model.file.loads))
+        moving = loads.MovingLoad | loads.GroundLoad
+        self.loads = [
+            (load, f) for load, f in own if f and (timed or (load.time is None and not isinstance(load, moving)))
+        ]
+        self.colours = {name: _CASE_COLOURS[i % len(_CASE_COLOURS)] for i, name in enumerate(case_names(model.file))}
+        self.bands = self._bands()
+
+    def colour(self, load: loads.Load) -> str:
+        return self.colours.get(load.case or "", RED)
+
+    def of_kind(self, kind: Any) -> list[tuple[Any, float]]:
+        return [(load, factor) for load, factor in self.loads if isinstance(load, kind)]
+
+    def note(self, load: loads.Load) -> str:
+        return " × f(t)" * (load.time is not None) + (f" ({shortened(load.case, 12)})" if load.case else "")
+
+    def _components(self) -> list[tuple[loads.DistributedLoad, int, np.ndarray, np.ndarray, np.ndarray]]:
+        found = []
+        for load, factor in self.of_kind(loads.DistributedLoad):
+            member, start, end = self.model.extent(load)
+            x = np.linspace(start, end, 2 if isinstance(load.qx, float) and isinstance(load.qy, float) else 41)
+            c, s = self.model.direction[:, member]
+            for key, axis in zip(("qx", "qy"), [(c, s), (-s, c)] if load.axes == "local" else [(1, 0), (0, 1)]):
+                if np.any(q := profiles.at(self.model.profile(load, key), x)):
+                    found.append((load, member, x, factor * q + 0 * x, np.array(axis)))
+        return found
+
+    def _bands(self) -> list[Band]:
+        """Each lies on the side from which it pushes, on top of those before it."""
+        components, bands = self._components(), []
+        largest = max((np.abs(q).max() for *_, q, _ in components), default=1.0)
+        stacks = defaultdict[tuple[int, int], list[tuple[float, float, float]]](list)
+        for load, member, x, q, axis in components:
+            c, s = self.model.direction[:, member]
+            across, peak = c * axis[1] - s * axis[0], q[np.abs(q).argmax()]
+            is_along = abs(across) < _ALONG
+            side = 1 if is_along or across * peak < 0 else -1
+            height = q / abs(peak) * max(20 * abs(peak) / largest, 13)
+            tops = (top for a, b, top in stacks[member, side] if a < x[-1] and b > x[0])
+            base = min(max(tops, default=2.0), _HIGHEST_STACK)
+            stacks[member, side].append((x[0], x[-1], base + (12 if is_along else np.abs(height).max()) + 1.5))
+            bands.append(Band(load, member, x, q, axis, side, base, height, is_along))
+        return bands
+
+    def top(self, side: int, member: int = 0, x: float | None = None) -> float:
+        """Of the bands on one side of a member, or at one place of it."""
+        own = (b for b in self.bands if (b.side, b.member) == (side, member) and (x is None or b.x[0] <= x <= b.x[-1]))
+        return max((band.base + np.abs(band.height).max() for band in own), default=0.0)
+
+    def room(self, side: int) -> float:
+        """The points that a beam's loads take above (+1) or below it, with their labels."""
+        pushing = any(-side * factor * getattr(load, "fy", 0) > 0 for load, factor in self.of_kind(loads.PointLoad))
+        vehicles = len(self.of_kind(loads.MovingLoad)[:2]) * (VEHICLE_HEIGHT + 26) * (side > 0)
+        return self.top(side) + max(34 * pushing, vehicles, 14) + (side > 0) * (14 + 10 * bool(self.notes()))
+
+    def notes(self) -> list[str]:
+        """The loads that have no arrow."""
+        notes, value = [], self.labels.value
+        for load, factor in self.loads:
+            note = f" × {number(factor)}" * (factor != 1) + self.note(load)
+            if isinstance(load, loads.SelfWeight):
+                notes.append("self-weight" + note)
+            elif isinstance(load, loads.TemperatureLoad):
+                top, bottom = (number(v) if isinstance(v, float) else "varying" for v in (load.top, load.bottom))
+                notes.append(f"temperature: top {top}, bottom {bottom}" + note)
+            elif isinstance(load, loads.DistributedLoad) and load.mz:
+                notes.append(f"distributed couple {value('fy', load.mz) if isinstance(load.mz, float) else ''}" + note)
+            elif isinstance(load, loads.GroundLoad):
+                notes.append("ground acceleration")
+        for support in self.model.file.supports:
+            moves = [f"{name} = {value(name, v)}" for name, v in zip(("ux", "uy", "rz"), support.moves) if v]
+            if moves and (self.timed or support.time is None):
+                notes.append(
+                    f"support at {support.node or self.labels.number('x', support.at)}: {', '.join(moves)}"
+                    + f" ({support.case})" * bool(support.case)
+                )
+        return list(dict.fromkeys(notes))

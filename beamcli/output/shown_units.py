@@ -1,0 +1,104 @@
+"""The units in which people read results. JSON and CSV keep the case's own."""
+
+import re
+from typing import NamedTuple
+
+from beamcli.case.keys.schema import ShownUnits
+from beamcli.case.reader import Case
+from beamcli.case.values import units
+from beamcli.case.values.unit_list import FOOT, INCH, KIP, POUND, Dimension
+
+
+class Shown(NamedTuple):
+    text: str
+    factor: float  # from the case's units
+
+
+NO_UNIT = Shown("", 1.0)
+
+_IN_THE_CASE: dict[str, tuple[str, Dimension]] = {
+    "length": ("{L}", units.LENGTH.dimension),
+    "deflection": ("{L}", units.LENGTH.dimension),
+    "force": ("{F}", units.FORCE.dimension),
+    "moment": ("{F}·{L}", units.MOMENT.dimension),
+    "energy": ("{F}·{L}", units.MOMENT.dimension),
+    "line_load": ("{F}/{L}", units.LINE_FORCE.dimension),
+    "stress": ("{F}/{L}²", units.STRESS.dimension),
+    "pressure": ("{F}/{L}²", units.STRESS.dimension),
+    "speed": ("{L}/s", units.SPEED.dimension),
+    "acceleration": ("{L}/s²", units.ACCELERATION.dimension),
+    "mass": ("{F}·s²/{L}", units.MASS.dimension),
+    "line_mass": ("{F}·s²/{L}²", units.LINE_MASS.dimension),
+    "size": ("{L}", units.LENGTH.dimension),  # these four are of sections
+    "area": ("{L}²", units.AREA.dimension),
+    "modulus": ("{L}³", units.SECTION_MODULUS.dimension),
+    "second_moment": ("{L}⁴", units.SECOND_MOMENT.dimension),
+    "rigidity": ("{F}·{L}²", units.RIGIDITY.dimension),
+}
+_EVERYWHERE = {"angle": "rad", "time": "s", "frequency": "Hz", "omega": "rad/s"}
+_SHORTER = {"N/m²": "Pa", "kN/m²": "kPa", "N/mm²": "MPa", "N·s²/m": "kg", "kN·s²/m": "t", "N·s²/mm": "t"}
+
+USUAL = {  # each with its size in SI
+    "metric": {
+        "deflection": ("mm", 1e-3),
+        "force": ("kN", 1e3),
+        "moment": ("kN·m", 1e3),
+        "energy": ("J", 1.0),
+        "line_load": ("kN/m", 1e3),
+        "stress": ("MPa", 1e6),
+        "pressure": ("kPa", 1e3),
+        "speed": ("mm/s", 1e-3),
+        "acceleration": ("m/s²", 1.0),
+        "mass": ("kg", 1.0),
+        "line_mass": ("kg/m", 1.0),
+        "size": ("mm", 1e-3),
+        "area": ("cm²", 1e-4),
+        "modulus": ("cm³", 1e-6),
+        "second_moment": ("cm⁴", 1e-8),
+        "rigidity": ("kN·m²", 1e3),
+    },
+    "us": {
+        "deflection": ("in", INCH),
+        "force": ("kip", KIP),
+        "moment": ("kip·ft", KIP * FOOT),
+        "energy": ("kip·in", KIP * INCH),
+        "line_load": ("kip/ft", KIP / FOOT),
+        "stress": ("ksi", KIP / INCH**2),
+        "pressure": ("ksf", KIP / FOOT**2),
+        "speed": ("in/s", INCH),
+        "acceleration": ("in/s²", INCH),
+        "mass": ("lb", POUND),
+        "line_mass": ("lb/ft", POUND / FOOT),
+        "size": ("in", INCH),
+        "area": ("in²", INCH**2),
+        "modulus": ("in³", INCH**3),
+        "second_moment": ("in⁴", INCH**4),
+        "rigidity": ("kip·in²", KIP * INCH**2),
+    },
+}
+_CUSTOM_BY_LENGTH = dict.fromkeys((1.0, 0.1, 0.01, 0.001), "metric") | dict.fromkeys((INCH, FOOT, 3 * FOOT), "us")
+_RAISED = str.maketrans("234", "²³⁴")
+
+
+def _typeset(unit: str) -> str:
+    return re.sub(r"\^?([234])\b", lambda power: power[1].translate(_RAISED), unit).replace("*", "·")
+
+
+def shown_units(case: Case) -> dict[str, Shown]:
+    """By what they measure. Positions stay in the case's unit of length, as they were typed."""
+    system, show = case.units, case.file.units.show if case.file.units else None
+    if system is None:
+        return {}
+    found = {measure: Shown(text, 1.0) for measure, text in _EVERYWHERE.items()}
+    for measure, (pattern, _) in _IN_THE_CASE.items():
+        text = pattern.format(L=system.length, F=system.force)
+        found[measure] = Shown(_SHORTER.get(text, text), 1.0)
+    custom = show if isinstance(show, str) else _CUSTOM_BY_LENGTH.get(system.metres, "case")
+    for measure, (text, size) in USUAL.get(custom, {}).items():
+        found[measure] = Shown(text, system.size(_IN_THE_CASE[measure][1]) / size)
+    if custom in USUAL and custom != _CUSTOM_BY_LENGTH.get(system.metres):
+        found["length"] = Shown("m", system.metres) if custom == "metric" else Shown("ft", system.metres / FOOT)
+    for measure in show.model_fields_set if isinstance(show, ShownUnits) else ():
+        text, size = getattr(show, measure)
+        found[measure] = Shown(_typeset(text), 1 / size)
+    return found

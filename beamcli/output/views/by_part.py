@@ -1,0 +1,151 @@
+"""Results for each span or member, and for each storey."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from beamcli.analysis.statics.answers import Governed
+from beamcli.fem.recovery.chords import DEFLECTION, HELD, Runs
+from beamcli.fem.recovery.fields import STRESSES
+from beamcli.fem.recovery.storeys import Storeys
+from beamcli.output.labels import as_ratio
+from beamcli.output.summary import Summary
+from beamcli.output.tables import Table, Tabulator, table
+
+_MOST_ROWS = 40  # of a larger structure, the members that govern something or are most loaded
+_RANKED = 24
+
+
+def _largest(found: Governed, *names: str) -> tuple[np.ndarray, np.ndarray]:
+    """The signed value of greatest size of some quantities in each run, and the index of its combination."""
+    rows = [found.worst.names.index(name) for name in names]
+    values, by = (part[:, rows].reshape(-1, part.shape[2]) for part in (found.worst.bounds, found.by))
+    best = np.nan_to_num(np.abs(values)).argmax(axis=0)[None]
+    return np.take_along_axis(values, best, 0)[0], np.take_along_axis(by, best, 0)[0]
+
+
+def run_columns(runs: Runs, found: Governed, combinations: Sequence[str]) -> dict[str, Any]:
+    """Of spans.csv or members.csv."""
+    columns: dict[str, Any] = {runs.key: runs.names, "length": runs.end - runs.start}
+    labels, own = np.array(combinations, object), found.worst.names
+    series = {} if "N" in own else dict.fromkeys(("N.min", "N.max"), (0 * runs.end, found.by[0, 0] * 0))
+    for i, name in enumerate(own):
+        if name == DEFLECTION:
+            values, by = _largest(found, name)
+            series[name] = np.abs(values), by
+        else:
+            series |= {
+                f"{name}.{side}": (found.worst.bounds[j, i], found.by[j, i]) for j, side in enumerate(("min", "max"))
+            }
+    columns |= {name: values for name, (values, _) in series.items()}
+    return columns | {f"{name}.combination": labels[by] for name, (_, by) in series.items() if len(labels)}
+
+
+def storey_rows(storeys: Storeys, sizes: np.ndarray) -> list[Summary]:
+    """From the drifts and shears (2, storeys)."""
+    rows = zip(storeys.heights.tolist(), *sizes.tolist())
+    return [{"height": height, "drift": drift, "shear": shear} for height, drift, shear in rows]
+
+
+def governed_storeys(storeys: Storeys, found: Governed, combinations: Sequence[str]) -> list[Summary]:
+    rows = storey_rows(storeys, found.worst.storeys)
+    for row, (of_drift, of_shear) in zip(rows if combinations else (), found.storeys_by.T):
+        row |= {"drift_combination": combinations[of_drift], "shear_combination": combinations[of_shear]}
+    return rows
+
+
+def storey_table(tabulator: Tabulator, rows: list[Summary]) -> Table:
+    """From the roof down. A frame that does not sway has none."""
+    labels = tabulator.labels
+
+    def cells(number: int, row: Summary) -> list[str]:
+        return [
+            str(number),
+            labels.number("height", row["height"]),
+            tabulator.number("ux", row["drift"] * row["height"]),
+            as_ratio(row["drift"]),
+            row.get("drift_combination", ""),
+            tabulator.number("shear", row["shear"]),
+            row.get("shear_combination", ""),
+        ]
+
+    header = [
+        "storey",
+        labels.heading("height"),
+        labels.heading("ux", "drift"),
+        "ratio",
+        "under",
+        labels.heading("shear"),
+        "under",
+    ]
+    lines = [cells(number, row) for number, row in enumerate(rows, 1)][::-1]
+    return table("Storeys", header, lines * any(line[2] != "0" for line in lines)).without_blank_columns()
+
+
+def _run_name(runs: Runs, i: int) -> str:
+    return f"{runs.names[i]}" + ", overhang" * bool(runs.key == "span" and runs.free[i] != HELD and len(runs.names) > 1)
+
+
+def _leading(chosen: np.ndarray, columns: list[np.ndarray]) -> np.ndarray:
+    """Of many runs, those with the largest share of some column's greatest value, the worst first."""
+    if len(chosen) <= _MOST_ROWS:
+        return chosen
+    sizes = np.nan_to_num(np.abs(columns)[:, chosen])
+    shares = sizes / np.where(sizes.max(axis=1) > 0, sizes.max(axis=1), np.inf)[:, None]
+    return chosen[np.argsort(-shares.max(axis=0), kind="stable")[:_RANKED]]
+
+
+class RunTables:
+    def __init__(self, tabulator: Tabulator, runs: Runs, found: Governed, combinations: Sequence[str]) -> None:
+        self.tabulator, self.runs, self.found, self.combinations = tabulator, runs, found, combinations
+
+    def _bound(self, name: str, side: int) -> tuple[np.ndarray, np.ndarray]:
+        row = self.found.worst.names.index(name)
+        return self.found.worst.bounds[side, row], self.found.by[side, row]
+
+    def _columns(self, bars: bool) -> list[tuple[str, str, np.ndarray, np.ndarray]]:
+        """Each with its quantity, its heading, and its values and their combinations."""
+        own, columns = self.found.worst.names, []
+        if bars and (self.found.worst.bounds[0, 0] != self.found.worst.bounds[1, 0])[self.runs.model.is_bar].any():
+            columns += [("N", "min N", *self._bound("N", 0)), ("N", "max N", *self._bound("N", 1))]
+        elif "N" in own:
+            columns.append(("N", "N", *_largest(self.found, "N")))
+        if not bars:
+            columns.append(("V", "V", *_largest(self.found, "V")))
+            columns += [("M", "min M", *self._bound("M", 0)), ("M", "max M", *self._bound("M", 1))]
+        if STRESSES[0] in own:
+            columns.append(("stress", "stress", *_largest(self.found, *STRESSES)))
+        if DEFLECTION in own and not bars:
+            values, by = _largest(self.found, DEFLECTION)
+            columns.append((DEFLECTION, DEFLECTION, np.abs(values), by))
+        return columns
+
+    def _table(self, title: str, chosen: np.ndarray, bars: bool) -> Table:
+        columns, number = self._columns(bars), self.tabulator.number
+        shown = _leading(chosen, [values for _, _, values, _ in columns])
+        cells = {}
+        for name, word, values, by in columns:
+            texts = [number(name, values[i]) for i in shown]
+            if set(texts) - {"0", "–"}:
+                causes = [
+                    self.combinations[by[i]] if self.combinations and text != "0" else ""
+                    for i, text in zip(shown, texts)
+                ]
+                heading, used = self.tabulator.labels.heading(name, word), set(filter(None, causes))
+                if len(used) == 1:
+                    cells[f"{heading}\n{used.pop()}"] = texts
+                else:
+                    cells[heading] = [f"{text} ({cause})" if cause else text for text, cause in zip(texts, causes)]
+                if name == DEFLECTION:
+                    cells["of span"] = [as_ratio(values[i] / self.runs.reference_lengths[i]) for i in shown]
+        title += f": the {len(shown)} most loaded of {len(chosen):,}" * (len(shown) < len(chosen))
+        rows = map(list, zip((_run_name(self.runs, i) for i in shown), *cells.values()))
+        return table(title, [self.runs.key, *cells], rows if cells else ())
+
+    def __iter__(self) -> Iterator[Table]:
+        is_bar = self.runs.model.is_bar[self.runs.member]
+        if not is_bar.all():
+            yield self._table(f"{self.runs.key.capitalize()}s", np.flatnonzero(~is_bar), False)
+        if is_bar.any():
+            yield self._table("Bars (tension +)", np.flatnonzero(is_bar), True)
