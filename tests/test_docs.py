@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import beamcli
-from beamcli.case.keys.schema import json_schema
+from beamcli.case.shorthand.editor_schema import json_schema
 from benchmarks import verification
 from tests.support import CASES, ENVIRONMENT, ROOT
 

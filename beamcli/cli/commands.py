@@ -20,11 +20,13 @@ app = typer.Typer(
     epilog="Start with: beam new demo && beam solve demo.yaml",
     no_args_is_help=True,
     pretty_exceptions_enable=False,
+    rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
 Count = Annotated[
-    int | None, typer.Option("--n", "-n", min=1, max=limits.MODES, help="How many modes.", show_default=False)
+    int | None,
+    typer.Option("--n", "-n", min=1, max=limits.MODES, metavar="N", help="How many modes.", show_default=False),
 ]
 Analysis = Annotated[
     str | None,
@@ -44,10 +46,18 @@ def _shared(
     settings: Annotated[
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in beam.length=8.")
     ] = None,
+    combination: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Take and draw this combination or load case.")
+    ] = None,
     jobs: Annotated[
         int | None,
         typer.Option(
-            "--jobs", "-j", min=1, max=1024, help="Processes; by default one, and one per core from 100 runs."
+            "--jobs",
+            "-j",
+            min=1,
+            max=1024,
+            metavar="N",
+            help="Processes; by default one, and one per core from 100 runs.",
         ),
     ] = None,
     scheduler: Annotated[
@@ -157,6 +167,49 @@ def sweep(
     return {"analysis": _analysis(analysis), "study": study}
 
 
+@_on_cases("beam size floor.yaml --family IPE,HEA")
+def size(
+    family: Annotated[list[str], typer.Option(metavar="NAMES", help="As IPE, UB, W or 'W12x*', or one of your own.")],
+    members: Annotated[
+        list[str] | None, typer.Option(metavar="NAMES", help="Those to size, as 'beam-*'; by default all.")
+    ] = None,
+) -> dict[str, Any]:
+    """Find the lightest section that meets the case's criteria. This is no check to a design code."""
+
+    def study() -> Any:
+        from beamcli.study import sizing
+
+        families, names = (
+            [word.strip() for text in texts or () for word in text.split(",")] for texts in (family, members)
+        )
+        return partial(sizing.size, families, names)
+
+    return {"study": study}
+
+
+@app.command(epilog="Example: beam sections 'W12x*'")
+def sections(
+    pattern: Annotated[
+        list[str] | None, typer.Argument(metavar="[PATTERN]", help="A family, a name or a wildcard.")
+    ] = None,
+    json: Annotated[bool, typer.Option("--json", help="Print each section as one line of JSON, in SI units.")] = False,
+) -> None:
+    """List the sections of the catalogue with their properties."""
+    from beamcli.case.catalogue import steel
+    from beamcli.output import section_list, summary
+
+    text = " ".join(pattern or ())
+    found = steel.matching(text) if text else list(steel.table())
+    if not found:
+        raise _fail(
+            f"no section matches {words.quoted(text)}; try {words.listing(steel.nearest(text) or steel.families(), 20)}"
+        )
+    if json:
+        print("\n".join(summary.to_json(section_list.in_si(section)) for section in found))
+    else:
+        console.show(section_list.of_sections(found) if text else section_list.overview(), len(steel.table()))
+
+
 @_on_cases("beam check floor.yaml")
 def check() -> dict[str, Any]:
     """Validate a case and draw its model, with the motion if it is a mechanism."""
@@ -178,7 +231,9 @@ def _write_new(path: Path, content: bytes) -> None:
 @app.command(epilog="Example: beam new shed --kind frame")
 def new(
     name: Annotated[Path, typer.Argument(metavar="NAME", help="The file to write; .yaml is added.")],
-    kind: Annotated[str, typer.Option("--kind", "--template", "-k", help="beam, frame or dynamic.")] = "beam",
+    kind: Annotated[
+        str, typer.Option("--kind", "--template", "-k", metavar="KIND", help="beam, frame or dynamic.")
+    ] = "beam",
 ) -> None:
     """Write a commented starter case."""
     from importlib.resources import files
@@ -204,7 +259,7 @@ def schema() -> None:
     """Print the JSON Schema of case files, for completion in editors."""
     import json
 
-    from beamcli.case.keys.schema import json_schema
+    from beamcli.case.shorthand.editor_schema import json_schema
 
     print(json.dumps(json_schema(), indent=2))
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from beamcli.output.tables import Section
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-_MOST_ROWS = 24
+_MOST_ROWS = 40
 _PATIENCE = 0.4  # seconds of work before a progress bar appears
 
 
@@ -36,7 +36,7 @@ def remark(text: str) -> None:
         streams.abandon(sys.stderr)
 
 
-def show(report: list["Section"]) -> None:
+def show(report: list["Section"], most_rows: int = _MOST_ROWS) -> None:
     """Sentences and tables on standard output. A single line is printed without loading rich."""
     if len(report) == 1 and isinstance(report[0], str):
         print(_plain(report[0]), flush=True)
@@ -58,10 +58,10 @@ def show(report: list["Section"]) -> None:
             for j, name in enumerate(item.header):
                 table.add_column(
                     Text(_plain(name)),
-                    justify="left" if j == 0 or name in ("under", "with") else "right",
+                    justify="left" if item.is_text(j) else "right",
                     overflow="fold",
                 )
-            for row in item.shortened(_MOST_ROWS).rows:
+            for row in item.shortened(most_rows).rows:
                 table.add_row(*(Text(_plain(cell)) for cell in row))
             console.print(Text("\n" + _plain(item.title), "bold"))
             console.print(table)

@@ -12,7 +12,7 @@ from beamcli.analysis.result import Progress
 from beamcli.case import limits
 from beamcli.case.text import overrides
 from beamcli.cli import console
-from beamcli.errors import BeamError, InputError
+from beamcli.errors import CRITERION_NOT_MET, BeamError, InputError, worse
 from beamcli.output.summary import to_json
 from beamcli.study import batch
 from beamcli.study.task import Input, Outcome, Task
@@ -34,6 +34,7 @@ class Options:
     scheduler: str | None
     watch: bool
     quiet: bool
+    combination: str | None
 
 
 def _inputs(options: Options) -> list[Input]:
@@ -62,12 +63,14 @@ def _studies(study: Study, tasks: Sequence[Task], workers: Workers, progress: Pr
 def _report(outcome: Outcome, options: Options, bar: console.ProgressBar) -> None:
     """Warnings and errors, and then the summary as JSON or for people."""
     warnings, shown = [*outcome.summary.get("warnings", ()), *outcome.notices], options.json or not options.quiet
-    if outcome.status or warnings or (shown and sys.stdout.isatty()):
+    if outcome.failed or warnings or (shown and sys.stdout.isatty()):
         bar.hide()
     for warning in warnings:
         console.complain("warning", warning)
-    if outcome.status:
+    if outcome.failed:
         console.complain("error", outcome.summary["error"])
+    elif outcome.status and (options.json or options.quiet):
+        console.remark(f"{outcome.name}: a criterion is not met")
     if options.json:
         print(to_json(outcome.summary), flush=True)
     elif shown and (outcome.sections or outcome.files):
@@ -88,7 +91,7 @@ def _run(tasks: Sequence[Task], options: Options, study: Study | None) -> int:
     try:
         with closing(outcomes):
             for outcome in outcomes:
-                status = max(status, outcome.status)
+                status = worse(status, outcome.status)
                 rows += [batch.batch_row(outcome)] if tabulated else []
                 _report(outcome, options, bar)
     finally:  # also after Ctrl-C or a closed pipe, for the cases that have ended
@@ -97,7 +100,11 @@ def _run(tasks: Sequence[Task], options: Options, study: Study | None) -> int:
             console.complain("warning", warning)
     if rows and not options.json and not options.quiet:
         table = options.out / batch.TABLE
-        console.show([f"{sum(not row['status'] for row in rows)} of {len(rows)} cases solved. Wrote {table}"])
+        missed, solved = (
+            sum(row["status"] in own for row in rows) for own in ([CRITERION_NOT_MET], [0, CRITERION_NOT_MET])
+        )
+        failing = f"; {missed} of them fail their criteria" if missed else ""
+        console.show([f"{solved} of {len(rows)} cases solved{failing}. Wrote {table}"])
     return status
 
 
@@ -105,7 +112,7 @@ def run(options: Options, study: Callable[[], Study] | None = None, **what: Any)
     """Run every case and return the exit status. `what` holds the task's fields that the command decides."""
     try:
         inputs, chosen = _inputs(options), study() if study else None
-        model = Task(inputs[0], plots=not options.no_plots, **what)
+        model = Task(inputs[0], plots=not options.no_plots, combination=options.combination, **what)
         model = replace(model, full_report=len(inputs) <= _FULL_REPORTS and not options.json and not options.quiet)
         folders = batch.folders(options.out, [source.name for source in inputs])
         tasks = [replace(model, input=source, folder=folder) for source, folder in zip(inputs, folders)]

@@ -110,10 +110,17 @@ def _row(element: str, count: int, run: Outcome, series: dict[str, _Series]) -> 
     return row | batch.row(run) | {"elements": count}
 
 
-def _sections(summary: Summary, what: str, rows: list[dict[str, Any]], series: dict[str, _Series]) -> list[Section]:
-    labels, quantity = Labels(summary["units"]), summary["quantity"]
+def _sections(
+    summary: Summary, labels: Labels, what: str, rows: list[dict[str, Any]], series: dict[str, _Series]
+) -> list[Section]:
+    quantity = summary["quantity"]
     lines = (
-        [row["element"], str(row["elements"]), number(row.get("value"), 12), number(row.get("relative_error"), 2)]
+        [
+            row["element"],
+            str(row["elements"]),
+            labels.number(quantity, row.get("value"), 12),
+            number(row.get("relative_error"), 2),
+        ]
         for row in rows
     )
     sections: list[Section] = [f"{outcomes.title_of(summary)}: convergence"]
@@ -152,7 +159,8 @@ def converge(
     methods = {element: {"order": own.order, "extrapolated": own.limit} for element, own in series.items()}
     summary |= {"quantity": quantity, **next(iter(methods.values())), "methods": methods}
     summary["runs"] = [run.summary | {"element": element} for run, (element, _) in zip(runs, plan)]
-    word = Labels(summary["units"]).word(quantity)
+    labels = outcomes.labels_of(runs)
+    word = labels.word(quantity)
     what = word if quantity in ("omega", "factor") else f"largest {word}"
     rows = [_row(element, count, run, series) for (element, count), run in zip(plan, runs)]
     outcome.files = {"convergence.csv": csv_files.from_rows(rows)}
@@ -162,5 +170,5 @@ def converge(
         curves = {element: (own.counts, own.error_of(own.values), own.order) for element, own in series.items()}
         outcome.files["convergence.png"] = [many_runs.convergence(outcomes.title_of(summary), what, curves)]
     outcome.files |= summary_file(summary)
-    outcome.summary, outcome.sections = summary, _sections(summary, what, rows, series)
+    outcome.summary, outcome.sections = summary, _sections(summary, labels, what, rows, series)
     return outcome

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from beamcli.case import limits, memory
 from beamcli.errors import BeamError, InputError
+from beamcli.output.labels import Labels
 from beamcli.output.summary import Heading, Summary
 from beamcli.study.task import Outcome
 
@@ -23,14 +24,14 @@ def heading(study: str, runs: Sequence[Outcome], heard: Sequence[Outcome]) -> Su
 
     If no run has a result, the study fails as the worst of them did.
     """
-    good = [run.summary for run in runs if not run.status]
+    good = [run.summary for run in runs if not run.failed]
     if not good:
         worst = max(runs, key=lambda run: run.status)
         error = BeamError(worst.summary["error"])
         error.exit_status = worst.status
         raise error
     warnings = list(dict.fromkeys(warning for run in heard for warning in run.summary.get("warnings", ())))[:10]
-    if failed := [run.summary["error"] for run in runs if run.status]:
+    if failed := [run.summary["error"] for run in runs if run.failed]:
         warnings.append(f"{len(failed)} of {len(runs)} runs failed, the first with: {failed[0]}")
     elements = max(summary["elements"] for summary in good)
     return Heading.of(good[0])._replace(analysis=study, elements=elements, warnings=warnings).fields()
@@ -38,3 +39,7 @@ def heading(study: str, runs: Sequence[Outcome], heard: Sequence[Outcome]) -> Su
 
 def title_of(summary: Summary) -> str:
     return summary["title"] or Path(summary["case"]).stem
+
+
+def labels_of(runs: Sequence[Outcome]) -> Labels:
+    return next(run.labels for run in runs if not run.failed)

@@ -19,6 +19,16 @@ from beamcli.study.task import Outcome, Task
 from beamcli.study.workers import Workers
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\W\d].*|)")
+_UNITS_OF_KEYS = {
+    "{length}": "length spans overhangs at from to width height depth diameter thickness bays storeys uy gap",
+    "{force}": "fx fy EA",
+    "{force}/{length}": "qx qy kx ky",
+    "{force}·{length}": "mz kr Mp",
+    "{force}·{length}²": "EI",
+    "{force}/{length}²": "E foundation",
+    "{length}⁴": "I",
+    "{length}/s": "speed",
+}
 
 
 def _split(text: str, mark: str) -> list[str]:
@@ -72,8 +82,9 @@ def _value(text: str) -> float | str:
 def _main_columns(rows: Sequence[Mapping[str, Any]], keys: Sequence[str]) -> dict[str, str]:
     """The columns to show, each with its quantity."""
     names = [name for name in dict.fromkeys(name for row in rows for name in row) if name not in keys]
+    judged = {name: name for name in ("base_shear", "utilisation") if name in names}
     if modes := [name for name in names if name.startswith(("frequency.", "factor."))]:
-        return {name: name.split(".")[0] for name in modes[:3]}
+        return {name: name.split(".")[0] for name in modes[:3]} | judged
 
     def size(name: str) -> float:
         return max(abs(row.get(name) or 0.0) for row in rows)
@@ -81,9 +92,33 @@ def _main_columns(rows: Sequence[Mapping[str, Any]], keys: Sequence[str]) -> dic
     found: dict[str, str] = {}
     for group in (("uy", "ux"), ("M",), ("stress_top", "stress_bottom")):
         own = {name: q for name in names for q in group if re.search(rf"(^|\.){q}\.(min|max|amplitude)$", name)}
+        own = {name: q for name, q in own.items() if name.startswith("envelope.")} or own
         if own and (size(best := max(own, key=size)) or not found):
             found[best] = own[best]
-    return found or dict.fromkeys(names[-1:], "")
+    return found | judged or dict.fromkeys(names[-1:], "")
+
+
+def _in_words(column: str, quantity: str, labels: Labels) -> str:
+    """`envelope.M.min` as "min moment", and `frequency.2` as "frequency 2"."""
+    *owner, last = column.removeprefix("envelope.").split(".")
+    if last.isdigit() or not owner:
+        return labels.heading(quantity, " ".join([labels.word(quantity or column), *[last] * bool(owner)]))
+    return labels.heading(quantity, f"{last} {labels.word(quantity)}" + f" at {owner[0]}" * (len(owner) > 1))
+
+
+def _key_in_words(key: str, units: Mapping[str, str] | None) -> str:
+    """`loads.0.qy` as "qy of load 1"; with the case's unit if the key is known to have one."""
+    *owner, last = key.split(".")
+    if last.isdigit() and owner:
+        text, last = f"{owner[-1].removesuffix('s')} {int(last) + 1}", owner[-1]
+    elif len(owner) > 1 and owner[1].isdigit():
+        text = f"{last} of {owner[0].removesuffix('s')} {int(owner[1]) + 1}"
+    else:
+        text = last.replace("_", " ") + f" of {owner[-1]}" * (len(owner) > 1)
+    pattern = next(
+        (unit for unit, keys in _UNITS_OF_KEYS.items() if last in keys.split() and "parameters" not in owner), ""
+    )
+    return f"{text} ({pattern.format(**units)})" if units and pattern else text
 
 
 def sweep(varied: Mapping[str, list[str]], task: Task, workers: Workers, progress: Progress) -> Outcome:
@@ -96,18 +131,25 @@ def sweep(varied: Mapping[str, list[str]], task: Task, workers: Workers, progres
     values = [{key: _value(text) for key, text in pairs} for pairs in plan]
     summary["runs"] = [run.summary | {"values": own} for run, own in zip(runs, values)]
     rows: list[dict[str, Any]] = [own | batch.row(run) for run, own in zip(runs, values)]
-    labels, columns = Labels(summary["units"]), _main_columns(rows, list(varied))
+    labels, columns = outcomes.labels_of(runs), _main_columns(rows, list(varied))
+    plain = {key: all(isinstance(own[key], float) for own in values) for key in varied}
+    keys = {key: _key_in_words(key, summary["units"] if plain[key] else None) for key in varied}
+    headings = {name: _in_words(name, quantity, labels) for name, quantity in columns.items()}
+    shown: list[dict[str, Any]] = [
+        own | {n: row[n] * labels.factor(q) for n, q in columns.items() if row.get(n) is not None}
+        for own, row in zip(values, rows)
+    ]
     outcome.fingerprint = source.fingerprint({})
     outcome.files = {"sweep.csv": csv_files.from_rows(rows)}
     if task.plots:
         from beamcli.output.plots import many_runs
 
-        outcome.files["sweep.png"] = [many_runs.sweep(outcomes.title_of(summary), labels, list(varied), rows, columns)]
+        outcome.files["sweep.png"] = [many_runs.sweep(outcomes.title_of(summary), keys, shown, headings)]
     outcome.files |= summary_file(summary)
-    header = [*varied, *(labels.heading(quantity, name) for name, quantity in columns.items())]
+    header = [*keys.values(), *headings.values()]
     lines = (
-        [text for _, text in pairs] + ["failed" if row["status"] else number(row.get(name), 5) for name in columns]
-        for pairs, row in zip(plan, rows)
+        [text for _, text in pairs] + ["failed" if run.failed else number(row.get(name)) for name in columns]
+        for pairs, run, row in zip(plan, runs, shown)
     )
     outcome.summary = summary
     outcome.sections = [

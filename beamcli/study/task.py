@@ -12,9 +12,13 @@ from pathlib import Path
 from beamcli import analysis, output
 from beamcli.analysis.result import Progress, no_progress
 from beamcli.case import reader
-from beamcli.errors import BeamError, InputError, MechanismError
+from beamcli.case.checks import case_names
+from beamcli.case.shorthand.trial_section import Trial
+from beamcli.case.text import words
+from beamcli.errors import CRITERION_NOT_MET, BeamError, InputError, MechanismError
 from beamcli.fem.geometry.model import Model
 from beamcli.output import folder
+from beamcli.output.labels import Labels
 from beamcli.output.summary import Summary
 from beamcli.output.tables import Section
 from beamcli.output.views import view_of
@@ -48,7 +52,10 @@ class Input:
 
     def record_names(self) -> list[str]:
         content = self.loaded().content or b""
-        mentioned = re.search(rb"(?i)\bfile\W*:", content.replace(b"\0", b"")) or "file" in str(self.settings).lower()
+        text = content.replace(b"\0", b"") + "".join(f" {key}: {value}" for key, value in self.settings).encode(
+            errors="replace"
+        )
+        mentioned = re.search(rb"(?i)\bfile\W*:|catalog", text)
         return reader.record_names(content, self.settings) if mentioned else []
 
     def packed(self) -> "Input":
@@ -62,7 +69,9 @@ class Input:
 
         return replace(self.loaded(), records=tuple((name, fetch(name)) for name in self.record_names()))
 
-    def parse(self, more: Pairs = (), records_read: dict[str, bytes] | None = None) -> reader.Case:
+    def parse(
+        self, more: Pairs = (), records_read: dict[str, bytes] | None = None, trial: Trial | None = None
+    ) -> reader.Case:
         """The case, with further settings. The content of each record that it names is put into `records_read`."""
         content, seen = self.loaded().content or b"", {} if records_read is None else records_read
 
@@ -71,7 +80,7 @@ class Input:
             return seen[name]
 
         with _PARSING:
-            return reader.parse_case(content, self.settings + more, name=self.name, records=read)
+            return reader.parse_case(content, self.settings + more, name=self.name, records=read, trial=trial)
 
     def fingerprint(self, records: Mapping[str, bytes]) -> str:
         """Of the file, and after a "+" of the settings and these records, if there are any."""
@@ -89,6 +98,7 @@ class Task:
     input: Input
     analysis: str | None = None
     settings: Pairs = ()  # what the command itself sets, such as the number of modes
+    combination: str | None = None  # in place of the case's own choice
     elements: int | None = None  # a mesh to use in place of the case's
     animate: bool = False
     mode: int | None = None  # the one to animate
@@ -99,7 +109,7 @@ class Task:
 
     @property
     def has_settings(self) -> bool:
-        return bool(self.input.settings or self.settings)
+        return bool(self.input.settings or self.settings or self.combination)
 
 
 @dataclass
@@ -110,11 +120,17 @@ class Outcome:
     sections: list[Section] = field(default_factory=list)  # for the terminal
     key_results: dict[str, float] = field(default_factory=dict)
     headline: tuple[str, float] | None = None
+    labels: Labels = field(default_factory=lambda: Labels({}))
     analysis: str | None = None
     fingerprint: str | None = None
     files: output.Files = field(default_factory=dict)
     folder: Path | None = None
     notices: list[str] = field(default_factory=list)  # warnings about the folder, which are no part of the result
+
+    @property
+    def failed(self) -> bool:
+        """Whether there is no result. One that misses a criterion is still a result."""
+        return self.status not in (0, CRITERION_NOT_MET)
 
     @contextmanager
     def guarded(self) -> Iterator[None]:
@@ -146,7 +162,7 @@ class Outcome:
             with self.guarded():
                 names, self.notices = folder.write(target, files, self.analysis or "", self.fingerprint)
                 self.files, self.folder = dict.fromkeys(names, ()), target
-        if self.status and not self.files and (self.analysis or self.name == "stdin" or os.path.isfile(self.name)):
+        if self.failed and not self.files and (self.analysis or self.name == "stdin" or os.path.isfile(self.name)):
             is_slip = has_settings and self.status == InputError.exit_status
             folder.discard(target, self.analysis, self.fingerprint, unless_same_file=is_slip)
 
@@ -155,9 +171,16 @@ def read_model(task: Task, outcome: Outcome) -> Model:
     """The task's model. The outcome learns the fingerprint of the input, even if that is wrong."""
     source, records = task.input.loaded(), dict[str, bytes]()
     try:
-        return analysis.model_of(source.parse(task.settings, records))
+        model = analysis.model_of(source.parse(task.settings, records))
     finally:
         outcome.fingerprint = source.fingerprint(records)
+    return model if task.combination is None else with_combination(model, task.combination)
+
+
+def with_combination(model: Model, name: str) -> Model:
+    if name not in (known := [*model.file.combinations, *case_names(model.file)]):
+        raise InputError(f"{model.case.name}: --combination: '{name}' is not defined; {words.advice(name, known)}")
+    return model.with_analysis(combination=name)
 
 
 def _compute(task: Task, model: Model, outcome: Outcome, progress: Progress) -> None:
@@ -170,6 +193,10 @@ def _compute(task: Task, model: Model, outcome: Outcome, progress: Progress) -> 
     if task.mode and (found := len(view.summary["modes"])) < task.mode:
         raise InputError(f"{model.case.name}: --mode {task.mode}: this model has only {found} mode(s)")
     outcome.summary, outcome.key_results, outcome.headline = view.summary, view.key_results(), view.headline()
+    outcome.labels = view.labels
+    if result.verdict:
+        outcome.status = 0 if result.verdict.passed else CRITERION_NOT_MET
+        outcome.key_results["utilisation"] = result.verdict.governing.utilisation
     if task.files:
         outcome.files = output.render(view, task.plots, task.animate)
         outcome.sections = view.in_full() if task.full_report else [view.in_one_line()]

@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 import beamcli
-from beamcli.case.keys.schema import json_schema
+from beamcli.case.shorthand.editor_schema import json_schema
 from tests.support import BEAM, CANTILEVER, CASES, ENVIRONMENT, ROOT, beam, close
 
 
