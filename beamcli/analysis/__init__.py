@@ -9,6 +9,7 @@ import numpy as np
 
 from beamcli.analysis import capacity
 from beamcli.analysis.result import Progress, Result, no_progress
+from beamcli.analysis.verdict import Verdict
 from beamcli.case.reader import Case
 from beamcli.case.text import words
 from beamcli.errors import InputError, NoAnswerError
@@ -58,23 +59,23 @@ def _with_verdict(result: Result) -> Result:
     return result if result.analysis == "check" else replace(result, warnings=(*result.warnings, warning))
 
 
-def with_advice(result: Result) -> Result:
-    """With warnings of what the criteria overlook."""
-    return result
+def verdict_of(model: Model) -> Verdict:
+    """How a model stands against its criteria, without the results that they do not need."""
+    from beamcli.analysis.design import judging
+
+    with _strict_arithmetic(model.case):
+        return judging.verdict(model, _analyse)
 
 
-def run_model(
-    model: Model, analysis: str | None = None, progress: Progress = no_progress, advice: bool = True
-) -> Result:
-    """`run`, for a caller that uses one model many times, and may ask for `with_advice` itself."""
+def run_model(model: Model, analysis: str | None = None, progress: Progress = no_progress) -> Result:
+    """`run`, for a caller that uses one model many times."""
     try:
         name = words.choose(analysis or model.file.analysis.type, REGISTERED)
     except ValueError as error:
         raise InputError(f"analysis: {error}") from None
     with _strict_arithmetic(model.case):
         result = _analyse(model, name, progress)
-        result = _with_verdict(result) if model.file.criteria else result
-    return with_advice(result) if advice else result
+        return _with_verdict(result) if model.file.criteria else result
 
 
 def run(case: Case, analysis: str | None = None, progress: Progress = no_progress) -> Result:

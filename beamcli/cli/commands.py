@@ -2,18 +2,32 @@
 
 import inspect
 import os
+import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from beamcli import __version__
 from beamcli.case import limits
 from beamcli.case.text import words
 from beamcli.cli import console
 from beamcli.registry import ANALYSES
+
+
+class _Command(TyperCommand):
+    """Without the Python types and ranges that some versions of Typer put into the help."""
+
+    def get_usage(self, ctx: Any) -> str:
+        return re.sub(r"\{([A-Z]+)(\.\.\.)?\}", r"\1", super().get_usage(ctx))
+
+    def get_help(self, ctx: Any) -> str:
+        text = re.sub(r"\{([A-Z]+)(\.\.\.)?\}", r"\1", super().get_help(ctx))
+        return re.sub(r" <(list\[\w+\]|\w+)>|\s+\[\d+<=x<=\d+\]", "", text)
+
 
 app = typer.Typer(
     help="Static, modal, buckling and dynamic analysis of beams and plane frames from a YAML file.",
@@ -84,7 +98,7 @@ def _on_cases(example: str) -> Callable[[Callable[..., dict[str, Any]]], None]:
         parameters = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in (*own.values(), *shared.values())]
         command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         command.__annotations__ = {p.name: p.annotation for p in parameters}
-        app.command(function.__name__, help=function.__doc__, epilog=f"Example: {example}")(command)
+        app.command(function.__name__, cls=_Command, help=function.__doc__, epilog=f"Example: {example}")(command)
 
     return register
 
@@ -187,7 +201,7 @@ def size(
     return {"study": study}
 
 
-@app.command(epilog="Example: beam sections 'W12x*'")
+@app.command(cls=_Command, epilog="Example: beam sections 'W12x*'")
 def sections(
     pattern: Annotated[
         list[str] | None, typer.Argument(metavar="[PATTERN]", help="A family, a name or a wildcard.")
@@ -228,7 +242,7 @@ def _write_new(path: Path, content: bytes) -> None:
         raise
 
 
-@app.command(epilog="Example: beam new shed --kind frame")
+@app.command(cls=_Command, epilog="Example: beam new shed --kind frame")
 def new(
     name: Annotated[Path, typer.Argument(metavar="NAME", help="The file to write; .yaml is added.")],
     kind: Annotated[
@@ -254,7 +268,7 @@ def new(
     print(f"Wrote {path}. Next: beam {'animate' if b'newmark' in text else 'solve'} {path}")
 
 
-@app.command(epilog="Example: beam schema > case.schema.json")
+@app.command(cls=_Command, epilog="Example: beam schema > case.schema.json")
 def schema() -> None:
     """Print the JSON Schema of case files, for completion in editors."""
     import json

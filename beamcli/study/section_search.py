@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from beamcli import analysis
-from beamcli.analysis.result import Progress, Result
+from beamcli.analysis.result import Progress
 from beamcli.analysis.verdict import Verdict
 from beamcli.case import profiles, reader
 from beamcli.case.catalogue import steel
@@ -41,22 +41,17 @@ class Candidate(NamedTuple):
 
 @dataclass(eq=False)
 class Tried:
-    """`result` is None for a section that was only scaled, or has no answer."""
+    """`verdict` is None for a section that was only scaled, or has no answer."""
 
     candidate: Candidate
     utilisation: float | None
     governs: str
-    result: Result | None = None
+    verdict: Verdict | None = None
     is_scaled: bool = False
 
     @property
-    def verdict(self) -> Verdict:
-        assert self.result is not None and self.result.verdict is not None
-        return self.result.verdict
-
-    @property
     def passed(self) -> bool:
-        return self.verdict.passed if self.result else self.utilisation is not None and self.utilisation <= 1
+        return self.verdict.passed if self.verdict else self.utilisation is not None and self.utilisation <= 1
 
 
 def _scales(kind: str, values: dict[str, float]) -> float:
@@ -117,10 +112,9 @@ class Search:
         if candidate.name not in self.runs or self.runs[candidate.name].is_scaled:
             interrupts.check()
             try:
-                result = analysis.run_model(self.model(candidate.name), advice=False)
-                assert result.verdict is not None
-                worst = result.verdict.governing
-                self.runs[candidate.name] = Tried(candidate, worst.utilisation, verdicts.in_words(worst), result)
+                verdict = analysis.verdict_of(self.model(candidate.name))
+                worst = verdict.governing
+                self.runs[candidate.name] = Tried(candidate, worst.utilisation, verdicts.in_words(worst), verdict)
             except NoAnswerError as error:
                 if isinstance(error, MechanismError):
                     raise
@@ -134,7 +128,9 @@ class Search:
         order, known = np.argsort(weight, kind="stable").tolist(), dict[int, np.ndarray]()
 
         def sample(i: int) -> np.ndarray:
-            found = np.array([finding.utilisation for finding in self.solve(candidates[i]).verdict.findings])
+            verdict = self.solve(candidates[i]).verdict
+            assert verdict is not None, "a plain beam has an answer with any section"
+            found = np.array([finding.utilisation for finding in verdict.findings])
             return known.setdefault(i, found / np.where(laws[i] > 0, laws[i], np.inf))
 
         def line(at: np.ndarray) -> np.ndarray:

@@ -35,9 +35,9 @@ def _shown(runs: list[Tried], best: Tried) -> list[Tried]:
     return [run for run in runs if any(run is one for one in chosen)]
 
 
-def _sections(title: str, shown: list[Tried], best: Tried, count: int) -> list[Section]:
-    assert best.result is not None
-    labels, name = view_of(best.result).labels, best.candidate.name
+def _sections(title: str, shown: list[Tried], best: Tried, count: int, labels: Labels) -> list[Section]:
+    assert best.verdict is not None
+    name = best.candidate.name
     rows = (
         [
             run.candidate.name + " ◂" * (run is best),
@@ -58,17 +58,13 @@ def _sections(title: str, shown: list[Tried], best: Tried, count: int) -> list[S
 
 
 def _best(search: Search, candidates: list[Candidate]) -> Tried:
-    """The lightest that passes, or else the nearest; solved once more, with advice."""
+    """The lightest that passes, or else the nearest."""
     runs = [run for candidate in candidates if (run := search.runs.get(candidate.name)) and run.utilisation is not None]
     if not runs:
         reason = search.runs[candidates[-1].name].governs
         raise NoAnswerError(f"{search.task.input.name}: no section has an answer; with the heaviest, {reason}")
-    best = search.solve(
-        next((run for run in runs if run.passed), min(runs, key=lambda run: run.utilisation or 0)).candidate
-    )
-    assert best.result is not None
-    best.result = analysis.with_advice(best.result)
-    return best
+    nearest = min(runs, key=lambda run: run.utilisation or 0)
+    return search.solve(next((run for run in runs if run.passed), nearest).candidate)
 
 
 def size(families: Sequence[str], members: Sequence[str], task: Task, workers: Workers, progress: Progress) -> Outcome:
@@ -80,10 +76,11 @@ def size(families: Sequence[str], members: Sequence[str], task: Task, workers: W
         raise model.case.source.error((), "sizing needs `criteria`, as in `criteria: [{deflection: span/360}]`")
     search.try_all(candidates, model)
     best = _best(search, candidates)
-    assert best.result is not None
+    assert best.verdict is not None
     for run in _shown([search.runs[c.name] for c in candidates if c.name in search.runs], best):
         search.solve(run.candidate)
-    runs, view = [search.runs[c.name] for c in candidates if c.name in search.runs], view_of(best.result)
+    runs = [search.runs[c.name] for c in candidates if c.name in search.runs]
+    view = view_of(analysis.run_model(search.model(best.candidate.name)))  # in full, for its warnings
     heading = Heading.of(view.summary)._replace(analysis="size")
     if not any(isinstance(load, loads.SelfWeight) for load in model.file.loads):
         heading.warnings.append(f"{outcome.name}: the section's own weight is no load here; add `self_weight: true`")
@@ -98,7 +95,7 @@ def size(families: Sequence[str], members: Sequence[str], task: Task, workers: W
             _picture(title, [run for run in runs if run.utilisation is not None], [best, *shown], view.labels)
         ]
     outcome.files |= summary_file(summary)
-    outcome.summary, outcome.sections = summary, _sections(title, shown, best, len(candidates))
+    outcome.summary, outcome.sections = summary, _sections(title, shown, best, len(candidates), view.labels)
     outcome.status, outcome.fingerprint = 0 if best.passed else CRITERION_NOT_MET, task.input.fingerprint({})
     outcome.key_results = {key: summary[key] for key in ("section", "mass_per_length", "utilisation")}
     return outcome

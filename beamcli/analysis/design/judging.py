@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from beamcli.analysis.notes import Warnings
-from beamcli.analysis.result import Result
-from beamcli.analysis.statics import determinate
+from beamcli.analysis.result import Result, no_progress
+from beamcli.analysis.statics import determinate, static
 from beamcli.analysis.statics.answers import Answers
 from beamcli.analysis.statics.placements import each_arrangement
 from beamcli.analysis.statics.static import StaticResult
@@ -46,9 +46,9 @@ def _first_worst(utilisations: np.ndarray) -> int:
 
 
 class _Judge:
-    def __init__(self, result: Result, analyse: Analyse) -> None:
-        self.result, self.model, self.analyse, self.warn = result, result.model, analyse, Warnings(result.model.case)
-        self.warn.adopt(result.warnings)
+    def __init__(self, model: Model, analyse: Analyse, result: Result | None = None) -> None:
+        self.result, self.model, self.analyse, self.warn = result, model, analyse, Warnings(model.case)
+        self.warn.adopt(result.warnings if result else ())
         self.runs = Runs.of(self.model)
 
     def _run(self, model: Model, analysis: str) -> Result:
@@ -58,6 +58,8 @@ class _Judge:
 
     @cached_property
     def static(self) -> StaticResult:
+        if self.result is None and not any(criterion.node for criterion in self.model.file.criteria):
+            return static.analyse(self.model, no_progress, static.Options(brief=True))
         result = self.result if isinstance(self.result, StaticResult) else self._run(self.model, "static")
         assert isinstance(result, StaticResult)
         return result
@@ -173,6 +175,9 @@ class _Judge:
         findings = list(method(i, criterion))
         return findings[_first_worst(np.array([finding.utilisation for finding in findings]))]
 
+    def verdict(self) -> Verdict:
+        return Verdict(tuple(self.finding(i, criterion) for i, criterion in enumerate(self.model.file.criteria)))
+
 
 def least_factor(model: Model, combination: str | None, analysis: str, analyse: Analyse) -> float | None:
     """The lowest load factor of a combination, however its patterns and vehicles stand; None if nothing fails."""
@@ -183,8 +188,11 @@ def least_factor(model: Model, combination: str | None, analysis: str, analyse: 
     return min(factors, default=None)
 
 
+def verdict(model: Model, analyse: Analyse) -> Verdict:
+    return _Judge(model, analyse).verdict()
+
+
 def judged(result: Result, analyse: Analyse) -> Result:
     """The result with its verdict, and with the warnings of the other analyses that the criteria needed."""
-    judge = _Judge(result, analyse)
-    findings = tuple(judge.finding(i, criterion) for i, criterion in enumerate(result.model.file.criteria))
-    return replace(result, verdict=Verdict(findings), warnings=judge.warn.given)
+    judge = _Judge(result.model, analyse, result)
+    return replace(result, verdict=judge.verdict(), warnings=judge.warn.given)

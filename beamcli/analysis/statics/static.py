@@ -61,6 +61,16 @@ class StaticResult(Result):
         return answers.governed([state.answers for state in self.combinations.values() or [self.total]])
 
 
+class Options(NamedTuple):
+    swings: "Mapping[Action, Swing]" = {}  # the peaks of each response spectrum among the loads
+    brief: bool = False  # only what the criteria need, and so no envelopes
+
+
+def _for_criteria(model: Model, sets: LoadSets) -> LoadSets:
+    named = {name for criterion in model.file.criteria for name in criterion.combination}
+    return {key: factors for key, factors in sets.items() if key[0] != "load case" or key[1] in named}
+
+
 def _load_sets(model: Model) -> LoadSets:
     everything = loadcases.factors(model, None)
     sets: LoadSets = {_TOTAL: everything}
@@ -106,13 +116,13 @@ class _Enveloped(NamedTuple):
 def _envelopes(
     sets: LoadSets,
     solutions: dict[SetName, Equilibrium],
-    swings: "Mapping[Action, Swing]",
+    options: Options,
     where: tuple[Runs, Storeys | None],
 ) -> _Enveloped:
     from beamcli.analysis.statics.arrangements import Loaded, can_be_superposed
     from beamcli.analysis.statics.envelope import Envelopes
 
-    (runs, storeys), elements = where, solutions[_TOTAL].system.elements
+    (runs, storeys), elements, swings = where, solutions[_TOTAL].system.elements, options.swings
     model, envelopes, made = runs.model, Envelopes(elements, runs), {}
     leading = [key for key in sets if key[0] == "combination"] or [_TOTAL]
     varying = [
@@ -127,14 +137,12 @@ def _envelopes(
                 )
             ]
     varying = [key for key in varying if key in made]
-    return _Enveloped(
-        envelopes.over([combination for key in leading for combination in made[key]]),
-        {key: envelopes.over(made[key]) for key in varying if key != _TOTAL},
-        {
-            key: answers.governed([answers.of_combination(c, envelopes.places, storeys) for c in made[key]]).worst
-            for key in varying
-        },
-    )
+    each = {key: [answers.of_combination(c, envelopes.places, storeys) for c in made[key]] for key in varying}
+    worst = {key: answers.governed(found).worst for key, found in each.items()}
+    if options.brief:
+        return _Enveloped(None, {}, worst)
+    overall = envelopes.over([combination for key in leading for combination in made[key]])
+    return _Enveloped(overall, {key: envelopes.over(made[key]) for key in varying if key != _TOTAL}, worst)
 
 
 def _varying(model: Model, factors: dict[Action, float], swings: "Mapping[Action, Swing]") -> bool:
@@ -181,15 +189,15 @@ def _warn_if_soil_pulls(model: Model, states: dict[SetName, State], overall: "En
 
 
 def _solve_with_envelopes(
-    model: Model, sets: LoadSets, swings: "Mapping[Action, Swing]", where: tuple[Runs, Storeys | None], warn: Warnings
+    model: Model, sets: LoadSets, options: Options, where: tuple[Runs, Storeys | None], warn: Warnings
 ) -> tuple[dict[SetName, Equilibrium], _Enveloped]:
     """All that needs the factorised matrix, which is freed on return."""
     statics, solutions = _solve(model, sets, warn)
     if loadcases.roaming(model, sets[_TOTAL]):
         validity.warn_of_stiff_loops(statics.linear, warn)
     enveloped = _Enveloped(None, {}, {})
-    if model.file.combinations or _varying(model, sets[_TOTAL], swings):
-        enveloped = _envelopes(sets, solutions, swings, where)
+    if model.file.combinations or _varying(model, sets[_TOTAL], options.swings):
+        enveloped = _envelopes(sets, solutions, options, where)
     return {key: solution.without_matrices() for key, solution in solutions.items()}, enveloped
 
 
@@ -204,15 +212,16 @@ def _warn_of_theory(states: dict[SetName, State], envelope: "Envelope | None", f
         _warn_if_soil_pulls(model, states, envelope, warn)
 
 
-def analyse(model: Model, progress: Progress, swings: "Mapping[Action, Swing] | None" = None) -> StaticResult:
+def analyse(model: Model, progress: Progress, options: Options = Options()) -> StaticResult:
     """Solve every set of loads, describe each, and say where the theory does not hold."""
     warn = Warnings(model.case)
     model = validity.checked(model, warn)
     determinate.require_stiffness_unless_determinate(model, warn)
     sets, runs, storeys = _load_sets(model), Runs.of(model), storeys_of(model)
+    sets = _for_criteria(model, sets) if options.brief else sets
     _refuse_too_fine_a_mesh(model)
     _warn_of_input(model, sets, warn)
-    solutions, enveloped = _solve_with_envelopes(model, sets, swings or {}, (runs, storeys), warn)
+    solutions, enveloped = _solve_with_envelopes(model, sets, options, (runs, storeys), warn)
     states = {}
     for done, (key, solution) in enumerate(reversed(solutions.items()), 1):  # the total's fields are the ones kept
         elements, N = solution.system.elements, solution.system.prestress

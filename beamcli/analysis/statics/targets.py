@@ -57,8 +57,8 @@ class Reader:
         self.supports = Target(Gauge.of_reactions(system))
 
     @cached_property
-    def units(self) -> list[np.ndarray]:
-        return list(unit_fields(self.system))
+    def units(self) -> np.ndarray:
+        return np.array(list(unit_fields(self.system)))
 
     def at(self, places: Places, runs: Runs | None = None) -> Target:
         """With `runs`, the last quantity is the deflection from the chord of each place's span or member."""

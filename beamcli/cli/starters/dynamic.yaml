@@ -4,20 +4,16 @@ title: Footbridge under a pulse
 units: {length: m, force: kN}
 
 beam:
-  length: 12
+  spans: [12]
   E: 210 GPa
   I: 48200 cm^4
   mass_per_length: 450 kg/m
-
-supports:
-  - {at: 0, type: pin}
-  - {at: L, type: roller}
 
 loads:
   # `time` multiplies a load: a formula in t, a table as here, or {file: record.csv}.
   - {type: point, at: L/3, fy: -10, time: {points: [[0, 0], [0.05, 1], [0.1, 0]]}}
 
-damping: {ratio: 0.03}          # Rayleigh damping, met in the first two modes
+damping: 3%                     # Rayleigh damping, met in the first two modes
 
 probes:
   mid: {at: L/2}

@@ -3,26 +3,20 @@
 title: Portal frame
 units: {length: m, force: kN}   # of plain numbers and all results; any value may bring its own unit
 
-materials:
-  steel: {E: 210 GPa, density: 7850 kg/m^3}
-sections:
-  column: {shape: i, height: 200 mm, width: 200 mm, web: 9 mm, flange: 15 mm}
-  girder: {shape: i, height: 300 mm, width: 150 mm, web: 7.1 mm, flange: 10.7 mm}
-
-frame:
+frame:                          # for a regular one write grid: {bays: [6, 6], storeys: [4, 3.5], base: fixed}
+  material: S355
   nodes: {A: [0, 0], B: [0, 4], C: [6, 4], D: [6, 0]}
   members:                      # `releases: [start, end]` frees moments; `type: bar` carries axial force only
-    left: {from: A, to: B, material: steel, section: column}
-    top: {from: B, to: C, material: steel, section: girder}
-    right: {from: D, to: C, material: steel, section: column}
+    left: {from: A, to: B, section: HEB 160}
+    top: {from: B, to: C, section: IPE 240}
+    right: {from: D, to: C, section: HEB 160}
 
-supports:                       # a place is `node: NAME`, or `member: NAME, at: X`
-  - {node: A, type: fixed}
-  - {node: D, type: pin}
+supports: {A: fixed, D: pin}
 
-loads:
+loads:                          # a place is `node: NAME`, or `member: NAME, at: X`
   - {type: point, node: B, fx: 8}
   - {type: distributed, member: top, qy: -12}
+mass_from: true                 # the loads vibrate with the frame
 
 probes:
   mid: {member: top, at: L/2}

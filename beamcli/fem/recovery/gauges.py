@@ -11,6 +11,8 @@ from beamcli.fem.mass import inertia_load
 from beamcli.fem.recovery.fields import Fields
 from beamcli.fem.system import System
 
+_AT_ONCE = 500  # places, up to which one pass over all unit fields is quicker than a pass for each
+
 COMPONENTS = ("fx", "fy", "mz")
 """Of a reaction, in the order in which its gauge reads them."""
 
@@ -36,7 +38,10 @@ class Gauge:
     @classmethod
     def at(cls, system: System, places: Places, units: Iterable[np.ndarray]) -> "Gauge":
         cell, xi = system.mesh.locate(places)
-        local = np.array([system.mesh.evaluate(unit, cell, xi) for unit in units])
+        if isinstance(units, np.ndarray) and len(cell) <= _AT_ONCE:
+            local = system.mesh.evaluate(units, cell, xi)
+        else:
+            local = np.array([system.mesh.evaluate(unit, cell, xi) for unit in units])
         return cls(*system.dofs.columns(local, system.mesh.element[cell]))
 
     @classmethod

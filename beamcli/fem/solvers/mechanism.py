@@ -233,7 +233,10 @@ def describe(dofs: Dofs, motions: np.ndarray) -> str:
 
 
 def refusal(dofs: Dofs, motions: np.ndarray, what: str = "a mechanism") -> MechanismError:
+    model, advice = dofs.mesh.model, "Add a support or remove a hinge"
+    if model.layout.on_x_axis and not model.file.supports and not model.has["foundation"]:
+        advice = f"Add `supports`, or write `spans: [{model.size:g}]` for a pin and a roller"
     return MechanismError(
-        f"{dofs.mesh.model.case.name}: the structure is {what}: {describe(dofs, motions)}. "
-        "Add a support or remove a hinge; `beam check` draws the motion"
+        f"{model.case.name}: the structure is {what}: {describe(dofs, motions)}. "
+        f"{advice}; `beam check` draws the motion"
     )

@@ -140,7 +140,7 @@ class Arrows:
         front = wheels[wheels[:, 0].argmax()]
         self._pending[colour].append((front, ways))
         text = f"moving, {self.labels.value('fy', abs(factor * vehicle.forces.sum()))}" + shown.note(load)
-        self.texts.append((front + np.array([36, 12]) * self.scale * point, text, (1, 0), colour))
+        self.texts.append((front + np.array([36, 12]) * self.scale * point, text, (1, 0), colour, 3, False))
 
     def applied(self, shown: Shown) -> "Arrows":
         model, points = self.model, shown.of_kind(loads.PointLoad | loads.MomentLoad)
@@ -180,11 +180,13 @@ class Arrows:
         ]
         largest = max((size for own in sizes for size in own.values()), default=0.0)
         has_room = len(reactions) <= 4 or (len(reactions) <= 13 and self.room > 36)
+        is_crowded = self.model.is_frame and len(reactions) > 2 and self.room < 130  # then a range shows its larger end
         for xy, support, size in zip(self.model.position(*self.model.supports[:2]).T, reactions, sizes):
             for name, extreme in support.items():
                 if size[name] > _ROUNDING * largest:
                     sign, noise = np.sign(extreme.largest.value), _ROUNDING * largest * levers[name]
                     ends = sorted([sign * extreme.min.value, sign * extreme.max.value])
+                    ends = ends[1:] * 2 if is_crowded else ends
                     text = " to ".join(
                         dict.fromkeys(
                             self.labels.number(name, end, 4 if ends[0] == ends[1] else 3, noise) for end in ends

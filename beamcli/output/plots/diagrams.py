@@ -29,6 +29,7 @@ class Drawn(NamedTuple):
     table: Diagram
     extremes: Mapping[str, Extreme]
     factors: Mapping[int, float] | None = None  # of each load, by its index; all are 1 without them
+    bounds: Mapping[str, np.ndarray] | None = None  # the exact least and greatest (2, spans), where stations miss them
 
 
 def sizes(model: Model, extremes: Mapping[str, Extreme]) -> dict[str, float]:
@@ -91,21 +92,26 @@ class _Page:
                 abs(x - at) > _WORTH_A_LABEL * self.model.size or text != number(value) for at, text in written
             )
             if is_new and abs(value) > _WORTH_A_LABEL * size:
-                self._mark(panel, x, value, number(value), colour, side)
+                self._mark(panel, x, value, number(value, 3 if row == "uy" else 4), colour, side)
                 written.append((x, number(value)))
 
     def _of_each_span(self, row: str, low: np.ndarray, high: np.ndarray) -> Iterator[tuple[float, float, float]]:
         """(x, value, the side to write on) of its peaks, and of the moments over its supports."""
         x = self.drawn.table.x
         is_left = np.append(x[1:] == x[:-1], True)
-        for start, end in zip(self.runs.start, self.runs.end) if len(self.runs.start) <= _MOST_LABELLED else ():
+        exact = (self.drawn.bounds or {}).get(row)
+        spans = zip(self.runs.start, self.runs.end) if len(self.runs.start) <= _MOST_LABELLED else ()
+        for span, (start, end) in enumerate(spans):
             inside = np.flatnonzero((x >= start) & (x <= end))
             inside = inside[int(is_left[inside[0]]) : len(inside) - int(len(inside) > 2 and is_left[inside[-2]])]
             for sign, values in ((1, high), (-1, low)):
                 best = inside[(sign * values[inside]).argmax()]
                 for i in {best, *(inside[[0, -1]] if row == "M" and (sign < 0 or low is high) else ())}:
-                    if sign * values[i] > 0:
-                        yield x[i], values[i], np.sign(start + end - 2 * x[i]) * (row == "V")
+                    value = values[i]
+                    if exact is not None and i == best:
+                        value = exact[int(sign > 0), span] * self.labels.factor(row)
+                    if sign * value > 0:
+                        yield x[i], value, np.sign(start + end - 2 * x[i]) * (row == "V")
 
 
 def loaded(drawn: Drawn, reactions: np.ndarray, exact: Diagram | None = None) -> Sheet:

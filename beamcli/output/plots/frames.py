@@ -99,7 +99,9 @@ def _as_bars(panel: Panel, model: Model, table: Diagram, rows: Sequence[np.ndarr
     for i in np.argsort(-np.abs(N)) if len(N) <= 2 * FEW and sketch.room > 30 else {N.argmin(), N.argmax()}:
         changes = (low[i] < -noise and high[i] > noise) or (len(rows) == 1 and high[i] - low[i] > 0.05 * abs(N[i]))
         text = f"{number(low[i], 3, noise)} to {number(high[i], 3, noise)}" if changes else number(N[i], 4, noise)
-        panel.along(model.xy[model.ends[i]].mean(axis=0), text, model.direction[:, i], colours[i])
+        c, s = model.direction[:, i] * (1 if tuple(model.direction[:, i]) > (0, 0) else -1)
+        beside = np.array([-s, c]) * (widths[i] / 2 + 5.5)
+        panel.along(model.xy[model.ends[i]].mean(axis=0), text, model.direction[:, i], colours[i], beside)
 
 
 def _as_ordinates(panel: Panel, model: Model, name: str, table: Diagram, rows: Sequence[np.ndarray]) -> None:
@@ -167,7 +169,7 @@ def _page(
     sketch.names()
     heading(first, "Model and loads")
     if reactions:
-        heading(second := others.pop(0), "Reactions")
+        heading(second := others.pop(0), "Reactions, at their largest" if timed else "Reactions")
         Arrows(structure(second, model)).reactions(reactions).draw()
     return sheet, dict(zip(forces, others[more:])), others[:more]
 

@@ -156,13 +156,13 @@ class Panel:
         angle = (np.degrees(np.arctan2(direction[1], direction[0])) + 89.9) % 180 - 89.9
         half = np.abs(direction) * 2.4 * len(text) + np.abs(direction[::-1]) * 4.2
         centres = self._in_points(xy) + out + np.outer([0, 1, -1, 2, -2], direction * (2.4 * len(text) + 5))
-        boxes, core = np.array(self.taken).reshape(-1, 4), 0.7 * half
+        boxes, core = np.array(self.taken).reshape(-1, 4), half * (1.0 if angle % 90 < 1 else 0.7)
         blocked = ((boxes[:, :2] < centres[:, None] + core) & (boxes[:, 2:] > centres[:, None] - core)).all(axis=2)
         if not slides and blocked[0].any():
             return
         centre = centres[blocked.any(axis=1).argmin()]
         self.taken.append((*(centre - core), *(centre + core)))
-        backing = {"facecolor": "white", "alpha": 0.85, "pad": 0.6, "linewidth": 0}
+        backing = {"facecolor": "white", "alpha": 0.85, "pad": 1.2, "linewidth": 0}
         x, y = self.origin + centre * self.point
         self.ax.text(x, y, text, ha="center", va="center", color=colour, size=8, bbox=backing, zorder=9, rotation=angle)
 

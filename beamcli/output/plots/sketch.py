@@ -177,7 +177,7 @@ class Sketch:
         xy = self.model.position(*self.model.probes[:2])
         self.ax.plot(*xy, "D", color=BLUE, ms=3.8, zorder=5.5)
         for name, point in zip(list(self.model.file.probes)[:12], xy.T):
-            self.panel.label(point, shortened(name, 14), (0.3, -1), BLUE, 5)
+            self.panel.label(point, shortened(name, 14), (0.3, -1), BLUE, 5 + 7 * self.model.has["foundation"])
 
 
 def beam_sketch(panel: Panel, model: Model, below: float) -> Sketch:

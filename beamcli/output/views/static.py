@@ -91,9 +91,8 @@ class StaticView(View[StaticResult]):
         parts, spans = [more["combination"]] if more.get("combination") else [], more.get(f"{runs.key}s", {})
         for case, loaded in (spans if isinstance(spans, dict) else {"": spans}).items():
             names = [runs.names[number - 1] for number in loaded] if runs.key == "span" else loaded
-            parts.append(
-                f"{case} {runs.key}{'s' * (len(names) != 1)} {words.listing(names, 6 if runs.key == 'span' else 2) or 'none'}".strip()
-            )
+            listed = words.listing(names, 6 if runs.key == "span" else 2) or "none"
+            parts.append(f"{case} {runs.key}{'s' * (len(names) != 1)} {listed}".strip())
         if "position" in more:
             positions = more["position"] if isinstance(more["position"], list) else [more["position"]]
             turned = more.get("reversed", False)
@@ -214,12 +213,14 @@ class StaticView(View[StaticResult]):
 
         envelope = self.result.named(name).envelope if name else self.result.envelope
         assert envelope is not None
+        found = self.result.named(name).answers if name else self.result.governed.worst
         drawn = diagrams.Drawn(
             self.model,
             f"envelope of {name}" if name else "envelope",
             envelope.table,
             envelope.extremes,
             self._factors(name),
+            dict(zip(found.names, found.bounds.transpose(1, 0, 2))),
         )
         return (frames.envelope if self.model.is_frame else diagrams.envelope)(drawn, envelope.reactions)
 
