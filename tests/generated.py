@@ -62,6 +62,13 @@ def random_beam(seed, dynamic=False):
     if maybe():
         case["analysis"]["second_order"] = True
         case["loads"].append({"type": "point", "at": 10, "fx": size(0.1, 60)})
+    elif case["supports"][0]["type"] == "fixed" and not case["hinges"] and maybe(0.5):
+        case["hinges"].append({"at": round(first + chance.uniform(0.5, 1.5), 2) + 0.0003, "type": "sliding"})
+    if maybe():
+        case["loads"].append({"type": "distributed", "mz": [size(1, 3), size(1, 3)], "from": 3, "to": 8})
+    if not dynamic and maybe():
+        case["units"], case["mass_from"] = {"length": "m", "force": "kN"}, {"carried": 0.5}
+        case["loads"].append({"type": "point", "at": place() + 0.0002, "fy": -3, "case": "carried"})
     return case
 
 

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.integrate import quad
+from scipy.linalg import expm
 from scipy.optimize import brentq
 from scipy.special import jv
 
 import beamcli
+from beamcli.case.catalogue.materials import MATERIALS
 from tests.support import CASES, FIXED, SIMPLE, UNIT, pick
 
 
@@ -173,6 +175,22 @@ COLUMN = sqrt(500 / 4600)
 GREENHILL = 9 / 4 * root(lambda z: jv(-1 / 3, z), 1.5, 2.2) ** 2
 LEVER = [{"at": 5 * i, "type": "pin"} for i in range(3)]
 
+
+def three_moments(spans, q, P, a):
+    """The moments over the inner supports of three spans under q, and under P at a in the middle one."""
+    (left, L, right), b = spans, spans[1] - a
+    loads = [q * (end**3 + L**3) / 4 + P * a * b * (L + far) / L for end, far in ((left, b), (right, a))]
+    return np.linalg.solve([[2 * (left + L), L], [L, 2 * (right + L)]], -np.array(loads))
+
+
+def footing_moment():
+    """At the middle of the ground beam, from the state (w, w', M, V) carried along its left half."""
+    EI = MATERIALS["C30/37"]["E"] / 1e3 * 1.2 * 0.6**3 / 12
+    A = np.array([[0, 1, 0, 0], [0, 0, 1 / EI, 0], [0, 0, 0, 1], [-36e3, 0, 0, 0]])
+    free, loaded = expm(6 * A)[:, :2], expm(5 * A) @ [0, 0, 0, -600]
+    return (free @ np.linalg.solve(free[[1, 3]], [0, 450] - loaded[[1, 3]]) + loaded)[2]
+
+
 GROUPS = {
     "Static beams": [
         Problem(
@@ -329,6 +347,31 @@ GROUPS = {
             {"probes.pier.M.min.value": -5 / sqrt(108), "probes.pier.M.min.x": 5 / sqrt(3)},
             1e-11,
             "influence",
+        ),
+    ],
+    "Design jobs": [
+        Problem(
+            "Three spans",
+            "the three-moment equation",
+            "design/three_spans",
+            {"cases.Q.extremes.M.min.value": min(three_moments([6, 7.5, 6], 9, 20, 3))},
+        ),
+        Problem(
+            "US beam", CLOSED, "design/us_beam", {"criteria.0.value": 5 * 0.64 * 24.5**4 * 144 / 384 / 29000 / 375}
+        ),
+        Problem(
+            "Crane girder",
+            CLOSED,
+            "design/crane_girder",
+            {"cases.crane.envelope.extremes.M.max.value": 2 * 120 * (4 - 3.2 / 4) ** 2 / 8},
+            1e-9,
+        ),
+        Problem("Ground beam", "transfer matrices", "design/ground_beam", {"probes.middle.M": footing_moment()}, 1e-6),
+        Problem(
+            "Three bays",
+            "statics",
+            "frames/three_bays",
+            {"cases.W.storeys.0.shear": 60, "cases.W.storeys.1.shear": 36, "cases.W.storeys.2.shear": 12},
         ),
     ],
     "Frames": [

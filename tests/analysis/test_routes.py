@@ -23,6 +23,7 @@ def bounds(result, name):
 @pytest.mark.parametrize("seed", range(8 * SIZE))
 def test_a_beam_against_the_frame_reversed_and_turned(seed):
     case, angle, reverse = random_beam(seed), random.Random(seed).choice([0, 0.6, -1.1]), seed % 2
+    angle *= "mass_from" not in case  # only the vertical part of a load is mass
     turned = as_turned_frame(case, angle, reverse)
     flat, sloping = run(case).total, run(turned).total
     c, s = np.cos(angle), np.sin(angle)
@@ -49,7 +50,7 @@ def test_the_chosen_mesh_against_a_far_finer_one(seed):
 @pytest.mark.parametrize("seed", range(3 * SIZE))
 def test_an_envelope_against_brute_force(seed):
     case, axles = random_beam(seed), [{"fy": -4, "offset": 0}, {"fy": -7, "offset": 1.7}]
-    case["mesh"] = {"elements": 12}
+    case |= {"mesh": {"elements": 12}, "mass_from": False}
     standing = [load | {"case": "D"} for load in case["loads"]]
     roaming = [
         {"type": "moving", "axles": axles, "case": "Q"},

@@ -1,0 +1,57 @@
+"""Answers per span, criteria and sizing, against closed forms and against trying every section."""
+
+import json
+from math import pi, sqrt
+
+import pytest
+
+from beamcli.case.catalogue import steel
+from tests.support import CASES, beam, close, rows, run, solve
+
+FLOOR = {
+    "beam": {"spans": [6], "overhangs": [0, 2], "EI": 2e4, "mass_per_length": 0.5},
+    "loads": [{"type": "distributed", "qy": -10, "pattern": True, "case": "Q"}],
+}
+
+
+def test_a_limit_meets_the_whole_envelope():
+    criteria = [{"deflection": "span/500", "span": 1}, {"deflection": "span/500", "span": 2}, {"moment": 50}]
+    inner, tip, moment = solve(FLOOR | {"criteria": criteria})["criteria"]
+    assert (inner["value"], inner["allowed"], inner["passed"]) == (close(5 * 10 * 6**4 / 384 / 2e4, 1e-8), 0.012, True)
+    assert (tip["value"], tip["allowed"], tip["passed"]) == (close(2 * 10 * 6**3 / 24 / 2e4, 1e-8), 0.008, False)
+    assert moment["utilisation"] == close(45 / 50, 1e-8)
+
+
+def test_limits_from_other_analyses():
+    case = {
+        "beam": {"spans": [1], "EI": 1, "mass_per_length": 4},
+        "loads": [{"at": 1, "fx": -2}],
+        "criteria": [{"frequency": 1}, {"buckling": 3}],
+    }
+    assert [found["value"] for found in solve(case)["criteria"]] == close([pi / 2 / sqrt(4), pi**2 / 2], 2e-6)
+
+
+def test_a_failed_criterion_has_status_4_and_an_error_outranks_it(tmp_path):
+    (tmp_path / "a.yaml").write_text(json.dumps(FLOOR | {"criteria": [{"moment": 40}]}))
+    (tmp_path / "b.yaml").write_text("beam: {}")
+    done = beam(tmp_path, "solve", "a.yaml", "--no-plots")
+    assert done.returncode == 4 and "FAIL" in done.stdout and "design code" in done.stdout
+    assert [float(row["M.min"]) for row in rows(tmp_path / "outputs/a/spans.csv")] == close([-20, -20], 1e-8)
+    assert beam(tmp_path, "solve", "a.yaml", "b.yaml", "--no-plots").returncode == 2
+
+
+@pytest.mark.parametrize(
+    "name, family, key", [("design/three_spans", "IPE", "beam.section"), ("design/us_beam", "W12x*", "beam.section")]
+)
+def test_the_chosen_section_against_solving_each(tmp_path, name, family, key):
+    text = (CASES / f"{name}.yaml").read_text()
+    chosen = json.loads(beam(tmp_path, "size", CASES / f"{name}.yaml", "--family", family, "--json").stdout)
+    by_mass = sorted(steel.matching(family), key=lambda section: section.mass_per_length)
+    assert chosen["section"] == next(s.name for s in by_mass if run(text, None, {key: s.name}).verdict.passed)
+    heaviest = chosen["runs"][-1]
+    assert heaviest["utilisation"] == close(solve(text, None, {key: heaviest["section"]})["utilisation"], 0.01)
+
+
+def test_no_section_passes(tmp_path):
+    done = beam(tmp_path, "size", CASES / "design/crane_girder.yaml", "--family", "IPE 1*")
+    assert done.returncode == 4 and "IPE 180" in done.stdout.splitlines()[0]

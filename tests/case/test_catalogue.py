@@ -1,0 +1,47 @@
+"""The catalogue against the makers' tables."""
+
+import pytest
+
+from beamcli.case.catalogue import steel
+from tests.support import close, refusal, solve
+
+CM, INCH = 0.01, 0.0254
+PUBLISHED = {  # A, I, the plastic modulus and I_minor
+    "IPE 300": (CM, 53.81, 8356, 628.4, 603.8),
+    "IPE 600": (CM, 156.0, 92080, 3512, 3387),
+    "HEA 200": (CM, 53.83, 3692, 429.5, 1336),
+    "HEB 200": (CM, 78.08, 5696, 642.5, 2003),
+    "HEM 300": (CM, 303.1, 59200, 4078, 19400),
+    "W12x26": (INCH, 7.65, 204, 37.2, 17.3),
+}
+
+
+@pytest.mark.parametrize("name", PUBLISHED)
+def test_properties(name):
+    unit, *wanted = PUBLISHED[name]
+    values = steel.values(steel.find(name))
+    found = [values[key] / unit**power for key, power in (("A", 2), ("I", 4), ("plastic_modulus", 3), ("I_minor", 4))]
+    assert found == close(wanted, 5e-4)
+
+
+def test_torsion_and_warping():
+    values = steel.values(steel.find("IPE 300"))
+    assert [values["J"] / CM**4, values["Iw"] / CM**6] == close([20.12, 125.9e3], 2e-3)
+
+
+@pytest.mark.parametrize("typed, name", [("ipe300", "IPE 300"), ("HE 200 B", "HEB 200"), ("W12X26", "W12x26")])
+def test_spellings(typed, name):
+    assert steel.find(typed).name == name
+
+
+def test_every_section_is_found_by_its_name_and_is_sound():
+    for section in steel.table():
+        values = steel.values(section)
+        elastic = values["I"] / max(values["top"], values["bottom"])
+        assert steel.find(section.name) == section and elastic < values["plastic_modulus"] < 1.6 * elastic, section
+
+
+def test_the_minor_axis_and_a_near_miss():
+    case = "units: SI\nbeam: {spans: [2], section: IPE 300, axis: minor}\nloads: [{at: 1, fy: -1e3}]"
+    assert solve(case)["extremes"]["uy"]["min"]["value"] == close(-8e3 / 48 / 210e9 / 603.8e-8, 5e-4)
+    assert "IPE 300" in refusal(case.replace("300", "310"))
