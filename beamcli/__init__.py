@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from beamcli.analysis import run
     from beamcli.case.reader import load_case, parse_case
     from beamcli.output import save, summarize
+    from beamcli.study.reporting import report
 
 __version__ = "1.0.0"
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "NoAnswerError",
     "load_case",
     "parse_case",
+    "report",
     "run",
     "save",
     "summarize",
@@ -31,6 +33,7 @@ __all__ = [
 _HOMES = {
     "load_case": "case.reader",
     "parse_case": "case.reader",
+    "report": "study.reporting",
     "run": "analysis",
     "save": "output",
     "summarize": "output",

@@ -8,9 +8,9 @@ import pytest
 from tests.support import ROOT
 
 LAYERS = {
-    "": ["errors registry", "case", "fem", "analysis", "output", "study", "cli", "__init__ __main__"],
+    "": ["errors registry", "case", "fem", "analysis", "output", "study", "page", "cli", "__init__ __main__"],
     "case": [
-        "limits memory",
+        "limits memory starters",
         "text",
         "values",
         "records catalogue",
@@ -32,8 +32,17 @@ LAYERS = {
         "check design",
         "__init__",
     ],
-    "output": ["shown_units", "labels folder csv_files summary", "tables", "plots section_list", "views", "__init__"],
-    "study": ["interrupts", "task", "workers batch outcomes watch section_search", "sweep converge sizing"],
+    "output": [
+        "shown_units",
+        "labels folder csv_files summary",
+        "tables",
+        "plots section_list",
+        "views",
+        "report",
+        "__init__",
+    ],
+    "page": ["document controls guard", "jobs", "lanes", "server"],
+    "study": ["interrupts reporting", "task", "workers batch outcomes watch section_search", "sweep converge sizing"],
     "cli": ["streams", "console", "running", "commands", "__init__"],
 }
 """The parts of each package. A part imports only from itself and from those of earlier layers."""

@@ -67,7 +67,9 @@ def verdict_of(model: Model) -> Verdict:
         return judging.verdict(model, _analyse)
 
 
-def run_model(model: Model, analysis: str | None = None, progress: Progress = no_progress) -> Result:
+def run_model(
+    model: Model, analysis: str | None = None, progress: Progress = no_progress, judged: bool = True
+) -> Result:
     """`run`, for a caller that uses one model many times."""
     try:
         name = words.choose(analysis or model.file.analysis.type, REGISTERED)
@@ -75,7 +77,7 @@ def run_model(model: Model, analysis: str | None = None, progress: Progress = no
         raise InputError(f"analysis: {error}") from None
     with _strict_arithmetic(model.case):
         result = _analyse(model, name, progress)
-        return _with_verdict(result) if model.file.criteria else result
+        return _with_verdict(result) if model.file.criteria and judged else result
 
 
 def run(case: Case, analysis: str | None = None, progress: Progress = no_progress) -> Result:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from importlib import import_module
 from typing import ClassVar
 
 from beamcli.analysis.verdict import Verdict
@@ -22,6 +23,10 @@ class Result:
     elements: int
     warnings: tuple[str, ...]
     verdict: Verdict | None = field(default=None, kw_only=True)
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows. It is looked up by name, because no analysis depends on the output."""
+        return str(import_module("beamcli.output.report.pages").of_result(self))
 
 
 def probe_quantities(model: Model, names: tuple[str, ...]) -> dict[str, tuple[str, ...]]:

@@ -249,20 +249,24 @@ def parse_tree(content: bytes | str | Mapping[str, Any], name: str, settings: Se
                 raise ValueError(f"the case is larger than the limit of {limits.FILE_BYTES // 10**6} MB")
             if short := memory.shortage(len(content) * _BYTES_A_CHARACTER):
                 raise ValueError(f"reading this case needs {short}")
-            root, mistakes = tree.parse(decoding.decode(content if isinstance(content, bytes) else content.encode()))
+            typed: Any = decoding.decode(content if isinstance(content, bytes) else content.encode())
+            root, mistakes = tree.parse(typed)
         else:
-            root, mistakes = tree.copy(dict(content)), []
+            typed = tree.copy(dict(content))
+            root, mistakes = tree.copy(typed), []
     except ValueError as error:
         raise Source(name).report([(getattr(error, "line", 1), str(error))]) from None
     if not isinstance(root, tree.Map):
         what = "the file is empty" if root is None else "a case is a map of keys such as `beam:` and `supports:`"
         raise Source(name).report([(1, f"{what}; `beam new NAME` writes a starter")])
-    for key, value in settings.items() if isinstance(settings, Mapping) else settings:
+    pairs = settings.items() if isinstance(settings, Mapping) else settings
+    changes = tuple((key, "null" if value is None else str(value)) for key, value in pairs)
+    for key, text in changes:
         try:
-            overrides.apply(root, key, "null" if value is None else str(value))
+            overrides.apply(root, key, text)
         except InputError as error:
             mistakes.append((0, str(error)))
-    return Source(name, root), mistakes
+    return Source(name, root, typed, changes), mistakes
 
 
 def parse_case(

@@ -15,6 +15,7 @@ from beamcli import __version__
 from beamcli.case import limits
 from beamcli.case.text import words
 from beamcli.cli import console
+from beamcli.errors import BeamError
 from beamcli.registry import ANALYSES
 
 
@@ -201,6 +202,31 @@ def size(
     return {"study": study}
 
 
+@_on_cases("beam report floor.yaml --analysis modal")
+def report(
+    analysis: Annotated[
+        list[str] | None, typer.Option(metavar="TYPE", help="One more analysis beside the case's own; repeatable.")
+    ] = None,
+) -> dict[str, Any]:
+    """Write a calculation report: one HTML file to read, print and hand in."""
+    return {"report": tuple(_analysis(word.strip()) or "static" for text in analysis or () for word in text.split(","))}
+
+
+@app.command(cls=_Command, epilog="Example: beam serve floor.yaml")
+def serve(
+    case: Annotated[Path | None, typer.Argument(metavar="[CASE]", help="Without one, choose a starter.")] = None,
+    port: Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="By default any free one.")] = 0,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
+) -> None:
+    """Open a local page that solves a case as you edit it or move its sliders."""
+    from beamcli.page import server
+
+    try:
+        server.serve(case, port, not no_browser)
+    except BeamError as error:
+        raise _fail(str(error), error.exit_status) from None
+
+
 @app.command(cls=_Command, epilog="Example: beam sections 'W12x*'")
 def sections(
     pattern: Annotated[
@@ -250,12 +276,10 @@ def new(
     ] = "beam",
 ) -> None:
     """Write a commented starter case."""
-    from importlib.resources import files
+    from beamcli.case import starters
 
     try:
-        text = (
-            files("beamcli.cli") / "starters" / f"{words.choose(kind, ('beam', 'frame', 'dynamic'))}.yaml"
-        ).read_bytes()
+        text = starters.text(words.choose(kind, starters.KINDS)).encode()
     except ValueError as error:
         raise _fail(f"--kind: {error}") from None
     path = name if name.suffix.lower() in (".yaml", ".yml") else Path(f"{name}.yaml")

@@ -14,6 +14,20 @@ _ALIKE = (
     {"M", "mz"},
     {"stress_top", "stress_bottom", "stress"},
 )
+_WORDY = (
+    "under",
+    "with",
+    "where",
+    "governs",
+    "loads",
+    "limit",
+    "type",
+    "size",
+    "factors",
+    "section",
+    "material",
+    "notes",
+)
 _ROUNDING = 1e-7  # of the largest value of a kind; the places of peaks are found about this closely
 
 
@@ -24,7 +38,7 @@ class Table(NamedTuple):
 
     def is_text(self, column: int) -> bool:
         """Whether a column holds words, which are aligned to the left."""
-        return column == 0 or self.header[column] in ("under", "with", "where", "governs", "loads", "limit")
+        return column == 0 or self.header[column] in _WORDY
 
     def without_blank_columns(self) -> "Table":
         kept = [j for j in range(len(self.header)) if any(row[j] for row in self.rows)]

@@ -21,8 +21,8 @@ from beamcli.output import folder
 from beamcli.output.labels import Labels
 from beamcli.output.summary import Summary
 from beamcli.output.tables import Section
-from beamcli.output.views import view_of
-from beamcli.study import interrupts
+from beamcli.output.views import verdicts, view_of
+from beamcli.study import interrupts, reporting
 
 Pairs = tuple[tuple[str, str], ...]
 
@@ -102,6 +102,7 @@ class Task:
     elements: int | None = None  # a mesh to use in place of the case's
     animate: bool = False
     mode: int | None = None  # the one to animate
+    report: tuple[str, ...] | None = None  # the further analyses of a report, which is then the only file
     files: bool = True
     plots: bool = True
     full_report: bool = False
@@ -197,7 +198,12 @@ def _compute(task: Task, model: Model, outcome: Outcome, progress: Progress) -> 
     if result.verdict:
         outcome.status = 0 if result.verdict.passed else CRITERION_NOT_MET
         outcome.key_results["utilisation"] = result.verdict.governing.utilisation
-    if task.files:
+    if task.report is not None:
+        page = reporting.html(result, task.report, task.plots, progress).encode(errors="replace")
+        outcome.analysis, outcome.files = "report", {reporting.FILE: [page], **output.summary_file(view.summary)}
+        verdict = [verdicts.outcome(result.verdict) if result.verdict else "No criteria were judged."]
+        outcome.sections = [view.in_one_line(), *verdict * task.full_report]
+    elif task.files:
         outcome.files = output.render(view, task.plots, task.animate)
         outcome.sections = view.in_full() if task.full_report else [view.in_one_line()]
     if refusal := getattr(result, "refusal", None):  # `beam check` still draws the motion

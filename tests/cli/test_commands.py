@@ -27,8 +27,8 @@ def test_the_summary_answers_the_question(here):
     done = beam(
         here, "solve", "c.yaml", "--no-plots", "--set", "units={length: m, force: kN}", "--set", "title='[red]x$'"
     )
-    assert re.search(r"deflection \(m\) +-0.01 +2 ", done.stdout)
-    assert re.search(r"fixed at x = 0 +0 +0.03 +0.06", done.stdout)
+    assert re.search(r"deflection \(mm\) +-10 +2 ", done.stdout)
+    assert re.search(r"fixed at x = 0 +0.03 +0.06", done.stdout)
     assert done.stdout.startswith("[red]x$: static") and "diagrams.csv" in done.stdout
     assert "\x1b" not in done.stdout and not done.stderr
 
@@ -69,7 +69,7 @@ def test_no_stale_result_looks_current(here):
     assert {"diagrams.csv", "frequencies.csv"} < listing(out)
     (out / "notes.txt").write_text("mine")
     beam(here, "solve", "c.yaml", "--no-plots", "--set", "beam.length=3")
-    assert listing(out) == {"diagrams.csv", "reactions.csv", "summary.json", "notes.txt"}
+    assert listing(out) == {"diagrams.csv", "reactions.csv", "spans.csv", "summary.json", "notes.txt"}
     (here / "c.yaml").write_text("beam: [")
     assert beam(here, "solve", "c.yaml").returncode == 2
     assert listing(out) == {"notes.txt"}

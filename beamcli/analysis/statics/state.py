@@ -39,6 +39,7 @@ class State:
     nodes: np.ndarray  # (nodes, 3) of a frame: ux, uy, rz; rz is NaN where nothing turns with the node
     strain_energy: float
     equilibrium_error: float
+    resultants: np.ndarray  # (2, 3): fx, fy, mz about the first node; of the loads and soil, and of the reactions
     tabulate: Callable[[], Diagram] = field(repr=False)
     answer: Callable[[], Answers] = field(repr=False)
     storeys: np.ndarray  # (2, storeys): the drift ratio and the shear
@@ -90,8 +91,12 @@ def _on_cells(solution: Equilibrium, span: SpanLoad) -> _Applied:
     return _Applied(mesh.cell_member, mesh.cell_start, c * along - s * across, s * along + c * across, turning)
 
 
-def _equilibrium_error(solution: Equilibrium, span: SpanLoad, reactions: np.ndarray) -> float:
-    """The unbalanced force and moment of loads and reactions, relative to their size."""
+class _Balance(NamedTuple):
+    error: float  # the unbalanced force and moment of loads and reactions, relative to their size
+    resultants: np.ndarray
+
+
+def _balance(solution: Equilibrium, span: SpanLoad, reactions: np.ndarray) -> _Balance:
     model = solution.system.model
     forces = [*_on_nodes(solution), *([_on_cells(solution, span)] if span.bends or span.stretches else [])]
     forces.append(_Applied(model.supports.member, model.supports.x, *reactions.T))
@@ -100,7 +105,9 @@ def _equilibrium_error(solution: Equilibrium, span: SpanLoad, reactions: np.ndar
     terms = np.array([fx, fy, (mz + X * fy - Y * fx) / model.size])
     # Under a settlement or a free expansion the forces may all be rounding; the displacements then set the scale.
     moved = np.abs(solution.x[solution.system.dofs.node[1]]).max() / model.size**3 / model.typical["bending"].max()
-    return float(np.abs(terms.sum(axis=1)).max() / (max(np.abs(terms).sum(), moved) or np.inf))
+    error = float(np.abs(terms.sum(axis=1)).max() / (max(np.abs(terms).sum(), moved) or np.inf))
+    sums = np.array([part.sum(axis=1) for part in np.split(terms, [len(x) - len(reactions)], axis=1)])
+    return _Balance(error, sums * [1, 1, model.size])
 
 
 def _strain_energy(solution: Equilibrium, in_members: float, fields: Fields) -> float:
@@ -114,16 +121,16 @@ def _strain_energy(solution: Equilibrium, in_members: float, fields: Fields) -> 
     return float(twice) / 2
 
 
-def _recovered(solution: Equilibrium, reactions: np.ndarray) -> tuple[Fields, float, float]:
-    """The fields, the strain energy and the equilibrium error."""
+def _recovered(solution: Equilibrium, reactions: np.ndarray) -> tuple[Fields, float, _Balance]:
+    """The fields, the strain energy and the check of equilibrium."""
     system, elements = solution.system, solution.system.elements
     local = system.dofs.gather(solution.x)
     span = solution.loading.span.plus(system.reacting(local))
-    error = _equilibrium_error(solution, span, reactions)
+    balance = _balance(solution, span, reactions)
     forces, displacements = elements.recover(local, span)
     in_members = float(elements.energy(forces, forces).sum())
     fields = Fields.of(elements, forces, displacements)
-    return fields, _strain_energy(solution, in_members, fields), error
+    return fields, _strain_energy(solution, in_members, fields), balance
 
 
 def _reported_names(fields: Fields) -> tuple[str, ...]:
@@ -163,7 +170,7 @@ def describe(
     """The state, and the exact curves from which it was read."""
     system, x = solution.system, solution.x
     reactions = Gauge.of_reactions(system).read(x).T + 0.0
-    fields, energy, error = _recovered(solution, reactions)
+    fields, energy, balance = _recovered(solution, reactions)
     extremes, zero = find_extremes(fields), Peak(0.0, 0.0, 0)
     if not system.model.axial:
         extremes = {name: extremes.get(name, Extreme(zero, zero)) for name in _reported_names(fields)}
@@ -174,4 +181,4 @@ def describe(
     if not system.model.has_stiffness:
         nodes, energy = nodes * np.nan, np.nan
     drifts = answers.storeys_under(fields, storeys)
-    return State(reactions, _at_probes(fields), extremes, nodes, energy, error, diagram, answer, drifts), fields
+    return State(reactions, _at_probes(fields), extremes, nodes, energy, *balance, diagram, answer, drifts), fields

@@ -10,7 +10,7 @@ from beamcli.case.keys.entry import Entry
 from beamcli.case.keys.kinds import OneOrMore, keyword
 from beamcli.case.keys.member_values import MaterialOrListed, Section
 from beamcli.case.keys.settings import Analysis, Damping, MeshSettings
-from beamcli.case.keys.structure import Beam, Frame, Hinge, Mass, Probe, Support
+from beamcli.case.keys.structure import Beam, Brace, Frame, Hinge, Mass, Probe, Support
 from beamcli.case.values import units
 from beamcli.case.values.scope import Scope
 
@@ -113,6 +113,7 @@ class CaseFile(Entry):
     frame: Frame | None = None
     supports: Annotated[tuple[Support, ...], OneOrMore] = ()
     hinges: Annotated[tuple[Hinge, ...], OneOrMore] = ()
+    braces: Annotated[tuple[Brace, ...], OneOrMore] = ()
     masses: Annotated[tuple[Mass, ...], OneOrMore] = ()
     loads: Annotated[tuple[Load, ...], OneOrMore] = ()
     combinations: dict[str, dict[str, kinds.Factor]] = {}

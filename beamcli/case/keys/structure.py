@@ -196,6 +196,17 @@ class Hinge(Place):
         return super().problem(scope)
 
 
+class Brace(Place):
+    """Holds the twist and the side movement of a beam."""
+
+    def problem(self, scope: Scope) -> str | None:
+        return (
+            "braces are for the lateral buckling of a beam, which a frame lacks"
+            if scope.is_frame
+            else super().problem(scope)
+        )
+
+
 class Mass(Place):
     """A point mass."""
 

@@ -64,6 +64,7 @@ def _entries(models: dict[str, Schema]) -> None:
     for model in models.values():
         keys = [key for key in ("member", "node", "span", "at", "combination", "path") if key in model["properties"]]
         _widen(model, **dict.fromkeys(keys, _VALUES))
+    _widen(models["Criterion"], case=_VALUES)
     _widen(models["PointLoad"], mz=_VALUE)
     _widen(models["DistributedLoad"], projected=_FLAG)
     _widen(models["TemperatureLoad"], change=_VALUES)
@@ -85,6 +86,7 @@ def json_schema() -> Schema:
         sections=_map(_either(_TEXT, _entry("Section"))),
         supports=_map(_either(_TEXT, _entry("Support"))),
         hinges=_list(_either(_VALUE, _entry("Hinge"))),
+        braces=_list(_either(_VALUE, _entry("Brace"))),
         probes=_either(_list(_VALUE), _map(_either(_VALUE, _entry("Probe")))),
         loads=_map(schema["properties"]["loads"]),
         self_weight=_either(_FLAG, _TEXT),

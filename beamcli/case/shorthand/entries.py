@@ -14,7 +14,7 @@ from beamcli.case.text import tree, words
 from beamcli.case.values.scope import Scope
 
 _PLACES = {"member": "members", "node": "nodes", "span": "spans", "at": "at"}  # each with its plural
-_GROUPS = ("supports", "hinges", "masses", "loads")
+_GROUPS = ("supports", "hinges", "braces", "masses", "loads")
 
 
 def _has_wildcard(raw: Any) -> bool:
@@ -125,7 +125,7 @@ def lay_supports_over(top: Typed, made: list[Typed], index_of: Callable[[Typed],
 
 def mentions_a_span(top: Typed) -> bool:
     beam = top.get("beam")
-    groups = [*map(top.get, (*_GROUPS, "criteria", "limits", "braces")), beam.get("segments") if beam else None]
+    groups = [*map(top.get, (*_GROUPS, "criteria", "limits")), beam.get("segments") if beam else None]
     entries = [item.value for group in groups if group for item in group.items()]
     probes = top.get("probes")
     entries += probes.value.values() if probes and isinstance(probes.value, dict) else ()

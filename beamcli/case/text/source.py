@@ -15,6 +15,8 @@ Remark = tuple[KeyPath, str]
 class Source:
     name: str
     tree: Any = field(default=None, repr=False)
+    typed: Any = field(default="", repr=False)  # the text before any expansion, or the tree of a dictionary
+    settings: tuple[tuple[str, str], ...] = ()
 
     def line(self, path: KeyPath) -> int:
         """The line of the deepest part of `path` that exists; 0 if the command line gave it."""

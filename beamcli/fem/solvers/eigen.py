@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from beamcli.errors import BeamError
+from beamcli.errors import NoAnswerError
 from beamcli.fem.solvers.linear import Solve, Solver
 
 Constraints = tuple[np.ndarray, sparse.csr_array]
@@ -111,7 +111,7 @@ def lanczos(
         if j == size:
             j = count + (size - count) // 3
             basis.restart(theta, mix, j)
-    raise BeamError("the eigenvalue search did not converge; ask for fewer modes, or give a coarser mesh")
+    raise NoAnswerError("the eigenvalue search did not converge; ask for fewer modes, or give a coarser mesh")
 
 
 def _dense(solver: Solver, G: sparse.csr_array, E: sparse.csr_array, active: np.ndarray, locked: np.ndarray) -> Pairs:

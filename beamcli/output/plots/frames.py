@@ -132,10 +132,22 @@ def _as_ordinates(panel: Panel, model: Model, name: str, table: Diagram, rows: S
             panel.along(tip, text, along[:, i], colour, 6 * out + inwards * along[:, i] * (2.4 * len(text) + 3), False)
 
 
+def _make_readable(panel: Panel, model: Model, table: Diagram, name: str, rows: Sequence[np.ndarray]) -> None:
+    labels, noise = Labels.of(model), 1e-9 * np.abs(rows).max()
+
+    def say(i: int) -> str:
+        values = " to ".join(labels.number(name, row[i], noise=noise) for row in rows)
+        place = f"{model.member_names[table.member[i]]} at {labels.value('x', table.x[i])}"
+        return f"{labels.heading(name)}: {values} in {place}"
+
+    panel.readable.append((model.position(table.member, table.x), say))
+
+
 def _on_members(panel: Panel, model: Model, name: str, table: Diagram, rows: Sequence[np.ndarray]) -> None:
     """One quantity, or its two bounds."""
     labels = Labels.of(model)
     fit_frame(panel, model, _AROUND_DIAGRAMS)
+    _make_readable(panel, model, table, name, rows)
     rows = [row * labels.factor(name) for row in rows]
     if name == "N":
         _as_bars(panel, model, table, rows)
@@ -147,6 +159,7 @@ def _on_members(panel: Panel, model: Model, name: str, table: Diagram, rows: Seq
 def _deflected(panel: Panel, model: Model, shape: Diagram) -> None:
     fit_frame(panel, model, _AROUND_DIAGRAMS)
     factor, moves = deformed(panel, model, shape), np.array([shape["ux"], shape["uy"]])
+    _make_readable(panel, model, shape, "deflection", [np.hypot(*moves)])
     i = int(np.hypot(*moves).argmax())
     if moves.any():
         tip = model.position(shape.member[i], shape.x[i]) + factor * moves[:, i]

@@ -4,7 +4,7 @@ import io
 import logging
 import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -48,6 +48,8 @@ _STYLE: dict[Any, Any] = {
     "lines.linewidth": 1.4,
     "path.simplify_threshold": 0.3,
     "agg.path.chunksize": 20_000,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "beam",  # so that the same picture gives the same bytes
     **dict.fromkeys(("text.color", "axes.labelcolor", "xtick.labelcolor", "ytick.labelcolor"), INK),
     **dict.fromkeys(("xtick.color", "ytick.color"), GREY),
 }
@@ -85,6 +87,9 @@ class Panel:
         self.size = np.array([width, height])
         self.taken: list[tuple[float, float, float, float]] = []
         self.inked = np.zeros((0, 2))
+        self.x_factor = 1.0  # from the data to the unit that the ticks show
+        self.readable: list[tuple[np.ndarray, Callable[[int], str]]] = []
+        """Points (2, m) that are on no graph, and what to say of each when it is pointed at."""
 
     def view(self, x: Sequence[float], y: Sequence[float]) -> None:
         self.ax.set(xlim=x, ylim=y)
@@ -137,6 +142,7 @@ class Panel:
     def position_axis(self, labels: Labels, word: str = "x", named: bool = True) -> None:
         """The x axis holds positions in the case's unit, with ticks that are round in the unit that is shown."""
         if (factor := labels.factor("x")) != 1:
+            self.x_factor = factor
             low, high = np.array(self.ax.get_xlim()) * factor
             ticks = [tick for tick in MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(low, high) if low <= tick <= high]
             self.ax.set_xticks(np.array(ticks) / factor, [number(tick) for tick in ticks])
@@ -209,7 +215,8 @@ class Sheet:
     def __init__(self, title: str, width: float, height: float, dpi: int = 130) -> None:
         self.figure = Figure((width / 72, height / 72), dpi, facecolor="white")
         self.canvas = FigureCanvasAgg(self.figure)
-        self.width, self.height, self.top = width, height, 30.0
+        self.title, self.width, self.height, self.top = title, width, height, 30.0
+        self.panels: list[Panel] = []
         size = min(11.0, 1.6 * (width - 24) / max(len(title), 1))
         self.figure.text(12 / width, 1 - 15 / height, title, size=size, weight="bold", va="center")
 
@@ -223,7 +230,8 @@ class Sheet:
         return sheet, [sheet.panel(cls.LEFT, top, width - cls.LEFT - cls.RIGHT, h) for top, h in zip(tops, heights)]
 
     def panel(self, left: float, top: float, width: float, height: float) -> Panel:
-        return Panel(self.figure, left, top, width, height)
+        self.panels.append(Panel(self.figure, left, top, width, height))
+        return self.panels[-1]
 
     def pixels(self) -> np.ndarray:
         return np.asarray(self.canvas.buffer_rgba())[..., :3]

@@ -73,11 +73,12 @@ class ModalView(View[ModalResult]):
         captions = [f"Mode {i + 1}: {self._caption(i)}" for i in range(len(self.result.shapes))]
         return {"modes": lambda: shapes.several(self.model, "mode shapes", self.result.shapes, captions)}
 
-    def animation(self) -> bytes:
+    def animation(self, mode: int | None = None) -> bytes:
         from beamcli.output.plots import animation
 
-        what = f"mode {len(self.result.shapes)}, {self._caption(-1)}"
-        return animation.of_shape(self.model, what, self.result.shapes[-1], float(self.result.frequency[-1]))
+        i = min(mode or len(self.result.shapes), len(self.result.shapes)) - 1
+        what = f"mode {i + 1}, {self._caption(i)}"
+        return animation.of_shape(self.model, what, self.result.shapes[i], float(self.result.frequency[i]))
 
     def key_results(self) -> dict[str, float]:
         modes = enumerate(self.summary["modes"][:MOST_IN_A_ROW], 1)

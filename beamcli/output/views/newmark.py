@@ -125,7 +125,7 @@ class NewmarkView(View[NewmarkResult]):
         first = int(np.clip(peak - count // 2, 0, len(movie.t) - count))
         return np.linspace(first, first + count - 1, frames)
 
-    def animation(self) -> bytes:
+    def animation(self, mode: int | None = None) -> bytes:
         from beamcli.output.plots import animation
 
         result, movie, name, index = self.result, self.result.movie, f"u{self._axis}", self._filmed(animation.FRAMES)

@@ -1,6 +1,7 @@
 """Statics: one set of loads, the combinations, and their envelope."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from beamcli.analysis.statics.envelope import Envelope
     from beamcli.output.plots.sheet import Sheet
 
-_MOST_PROBES = 6
+_MOST_PROBES, _MOST_DETAILED = 6, 8
 
 
 def _reactions(state: State) -> list[dict[str, float]]:
@@ -229,6 +230,53 @@ class StaticView(View[StaticResult]):
         figures: Figures = {"diagrams": partial(self.draw_state, name)}
         if self.result.envelope:
             figures["envelope"] = partial(self.draw_envelope, name if self.result.shown.envelope else None)
+        return figures
+
+    @cached_property
+    def _detailed(self) -> list[str]:
+        """The combinations that a report shows one by one: of many, those that govern most."""
+        result, names = self.result, [*self.result.combinations]
+        if len(names) <= _MOST_DETAILED:
+            return names
+        assert result.envelope is not None
+        leading = [finding.combination for finding in (result.verdict.findings if result.verdict else ())]
+        leading += [extreme.largest.more["combination"] for extreme in result.envelope.extremes.values()]
+        leading += [names[i] for i, _ in Counter(result.governed.by.ravel().tolist()).most_common()]
+        return [name for name in dict.fromkeys(leading) if name in result.combinations][:_MOST_DETAILED]
+
+    def _equilibrium(self, names: "Sequence[str | None]") -> Table:
+        tabulator, loads = self._tabulator, "loads and soil" if self.model.has["foundation"] else "loads"
+        axes = [*self.model.moving_axes, 2]
+        header = [
+            self.labels.heading(COMPONENTS[i], f"Σ {COMPONENTS[i]}, {of}") for i in axes for of in (loads, "reactions")
+        ]
+        rows = (
+            [
+                self._caption(name) or "all loads",
+                *(tabulator.number(COMPONENTS[i], own[i]) for i in axes for own in self.result.named(name).resultants),
+                error_in_words(self.result.named(name).equilibrium_error),
+            ]
+            for name in names
+        )
+        origin = f"node {self.model.node_names[0]}" if self.model.is_frame else "x = 0"
+        return table(f"Equilibrium, with moments about {origin}", ["", *header, "error"], rows)
+
+    def details(self) -> Iterator[Section]:
+        if len(self._detailed) < len(self.result.combinations):
+            yield f"Of {len(self.result.combinations)} combinations, these govern most: {', '.join(self._detailed)}."
+        for name in self._detailed:
+            state = self.result.named(name)
+            ranges = state.envelope.reactions if state.envelope else _reactions(state)
+            yield self._tabulator.reactions(f"Reactions under {name}", ranges)
+        yield self._equilibrium(self._detailed or [None])
+
+    def all_figures(self) -> Figures:
+        if not self._detailed:
+            return dict(reversed(self.figures().items()))
+        figures: Figures = {"envelope": partial(self.draw_envelope, None)} if len(self._detailed) > 1 else {}
+        for name in self._detailed:
+            draw = self.draw_envelope if self.result.named(name).envelope else self.draw_state
+            figures[f"combination {name}"] = partial(draw, name)
         return figures
 
     def key_results(self) -> dict[str, float]:

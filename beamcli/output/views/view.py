@@ -46,12 +46,24 @@ class View(ABC, Generic[R]):
     def key_results(self) -> dict[str, float]:
         """The main numbers under flat names, for one row of a table of runs."""
 
+    def details(self) -> Iterator[Section]:
+        """Further tables, for which only a report has room."""
+        return iter(())
+
+    def all_figures(self) -> Figures:
+        """Those of a report, the most important first."""
+        return self.figures()
+
     def headline(self) -> tuple[str, float] | None:
         """The quantity and value that stand for the result, which a convergence study follows."""
         return None
 
-    def animation(self) -> bytes | None:
-        """A GIF."""
+    @property
+    def has_film(self) -> bool:
+        return type(self).animation is not View.animation
+
+    def animation(self, mode: int | None = None) -> bytes | None:
+        """A GIF; of modes, this one or else the last."""
         return None
 
     @cached_property

@@ -97,13 +97,13 @@ def test_each_case_and_combination_has_its_own_envelope(tmp_path):
     first = rows(tmp_path / "combination_reactions.csv")[0]
     assert float(first["fy.max"]) == close(1.35 * 8 + 150) and first["note"] == "without the vehicle"
     titles = [item.title for item in view_of(result).in_full() if not isinstance(item, str)]
-    assert titles[0].startswith("Envelope") and "without the vehicle" in titles[-1]
+    assert titles[0].startswith("Envelope") and not any(title.startswith(("Reactions", "Extremes")) for title in titles)
 
 
 def test_the_named_combination_is_the_one_shown():
     result = run(CRANE, settings={"analysis.combination": "dead"})
     shown = view_of(result).in_full()
-    assert "dead" in shown[1].title and shown[1].rows[0][2] == "8"
+    assert "dead" in shown[1].title and shown[1].rows[0][1] == "8"
     assert warned(result, "analysis.combination", "combinations.dead")
     assert warned(run(CRANE, "influence", {"analysis.combination": "dead"}), "analysis.combination", "no effect")
 

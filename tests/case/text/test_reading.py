@@ -93,7 +93,7 @@ def test_a_path_in_another_script(tmp_path):
         (BLOCK.replace("EI: 8", "EI: 1 - x"), ["case:4", "beam.EI", "positive"]),
         (BLOCK.replace("EI: 8", "EI: (x - 0.7001)^2"), ["case:4", "0.7001"]),
         (BLOCK.replace("EI: 8", "EI: [8, -1]"), ["case:4", "positive"]),
-        (BLOCK.replace("EI: 8", "E: 8"), ["case:2", "bending stiffness"]),
+        (BLOCK.replace("EI: 8", "E: 8") + "analysis: modal", ["case:2", "bending stiffness"]),
         (BLOCK.replace("EI: 8", "EI: 8\n  E: 1\n  I: 8"), ["beam.EI", "twice"]),
         (BLOCK.replace("EI: 8", "EI: 8\n  segments: [{to: 1, I: 2}]"), ["segments.0", "without 'E'"]),
         (BLOCK.replace("EI: 8", "EI: 8\n  segments: [{to: 1, EI: 2}, {from: 0.5, EI: 3}]"), ["segments.1", "overlaps"]),

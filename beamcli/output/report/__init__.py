@@ -1,0 +1,1 @@
+"""The calculation report: the input and any views, as one HTML page."""

@@ -1,0 +1,140 @@
+"""The input as tables: what a checker needs to rebuild the model."""
+
+import json
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any
+
+from beamcli.case import profiles
+from beamcli.case.checks import case_names
+from beamcli.case.keys import loads
+from beamcli.case.keys.entry import Entry, Place
+from beamcli.case.keys.structure import MassOfLoad
+from beamcli.case.properties import Stretch
+from beamcli.case.text import words
+from beamcli.fem.geometry.model import Model
+from beamcli.output.labels import Labels, number
+from beamcli.output.tables import Table, table
+
+_SECTION = ("A", "I", "section_modulus", "plastic_modulus", "EI", "EA", "Mp", "mass_per_length")
+_HEADINGS = {"section_modulus": "Wel", "plastic_modulus": "Wpl", "mass_per_length": "mass", "yield_stress": "fy"}
+_NOT_SIZES = {"type", "case", "member", "node", "at", "span", "start", "end", "path", "hold"}
+_MOST_NAMED = 6
+
+
+def as_text(model: Model) -> str:
+    """The case as it was typed; one that came as a dictionary, in JSON."""
+    typed = model.case.source.typed
+    return typed if isinstance(typed, str) else json.dumps(typed, indent=1, ensure_ascii=False)
+
+
+class Given:
+    def __init__(self, model: Model) -> None:
+        self.model, self.file, self.labels = model, model.file, Labels.of(model)
+
+    def _property(self, stretch: Stretch, key: str) -> str:
+        """With both ends if it varies."""
+        values = stretch.values
+        if key == "section_modulus" and values.keys() >= {"I", "top"}:
+            values = {key: profiles.lift(lambda I, *c: I / max(c), values["I"], values["top"], values["bottom"])}
+        if key not in values or (key in ("EI", "EA") and not self.model.has_stiffness):
+            return ""
+        ends = (float(profiles.at(values[key], x)) for x in (stretch.start, stretch.end))
+        return " to ".join(dict.fromkeys(self.labels.number(key, value) for value in ends))
+
+    def _owners(self, stretches: list[Stretch]) -> str:
+        if self.model.is_frame:
+            return words.listing(dict.fromkeys(self.model.member_names[s.member] for s in stretches), _MOST_NAMED)
+        runs = [list(own) for _, own in groupby(self.model.case.stretches, stretches.__contains__)]
+        ends = ((run[0].start, run[-1].end) for run in runs if run[0] in stretches)
+        return words.listing((f"x = {self.labels.number('x', a)} to {self.labels.value('x', b)}" for a, b in ends), 3)
+
+    def _properties(self, title: str, name: str, keys: tuple[str, ...]) -> Table:
+        groups: dict[tuple[str, ...], list[Stretch]] = {}
+        for stretch in self.model.case.stretches:
+            cells = getattr(stretch, name) or "", *(self._property(stretch, key) for key in keys)
+            groups.setdefault(cells, []).append(stretch)
+        header = ["", name, *(self.labels.heading(key, _HEADINGS.get(key, key)) for key in keys)]
+        rows = ([self._owners(own), *cells] for cells, own in groups.items() if any(cells))
+        return table(title, header, rows).without_blank_columns()
+
+    def _value(self, key: str, value: Any) -> str:
+        if isinstance(value, float):
+            return self.labels.value(key, value)
+        if isinstance(value, Entry):
+            return f"({self._sizes(value)})"
+        if isinstance(value, tuple):
+            is_range = len(value) == 2 and isinstance(value[0], float)
+            return (" to " if is_range else ", ").join(self._value(key, item) for item in value[:20])
+        return str(getattr(value, "text", None) or (value if isinstance(value, str | int) else "a table"))
+
+    def _sizes(self, entry: Entry) -> str:
+        given = ((key, value) for key, value in entry if key in entry.model_fields_set - _NOT_SIZES)
+        return ", ".join(
+            key if value is True else f"{key} = {self._value(key, value)}" for key, value in given if value
+        )
+
+    def _place(self, entry: Entry) -> str:
+        """Without its member or node."""
+        x = self.labels.number
+        if isinstance(entry, Place):
+            return "" if entry.at is None else f"x = {self.labels.value('x', entry.at)}"
+        if isinstance(entry, loads.StretchLoad):
+            member, start, end = self.model.extent(entry)
+            is_whole = end - start == self.model.lengths[member]
+            return "whole length" if is_whole else f"x = {x('x', start)} to {self.labels.value('x', end)}"
+        return words.listing(getattr(entry, "path", ()), _MOST_NAMED)
+
+    def _entries(self, title: str, entries: list[tuple[str, Entry]]) -> Table:
+        """Those that differ only in their member or node share a row."""
+        groups: dict[tuple[str, str, str], list[str]] = {}
+        for kind, entry in entries:
+            owner = getattr(entry, "node", None) or getattr(entry, "member", None)
+            groups.setdefault((kind, self._place(entry), self._sizes(entry)), []).extend([owner] if owner else [])
+        rows = (
+            [kind, "; ".join(filter(None, [words.listing(owners, _MOST_NAMED), place])), sizes]
+            for (kind, place, sizes), owners in groups.items()
+        )
+        return table(title, ["type", "where", "size"], rows).without_blank_columns()
+
+    def structure(self) -> Iterator[Table]:
+        yield self._properties("Sections", "section", _SECTION)
+        yield self._properties("Materials", "material", ("E", "yield_stress"))
+        held: list[tuple[str, Entry]] = [(s.type or f"holds {', '.join(s.held)}", s) for s in self.file.supports]
+        held += [("sliding hinge" if hinge.type == "sliding" else "hinge", hinge) for hinge in self.file.hinges]
+        held += [("mass of a load" if isinstance(mass, MassOfLoad) else "mass", mass) for mass in self.file.masses]
+        held += [("brace", brace) for brace in self.file.braces]
+        yield self._entries("Supports, hinges and masses", held)
+
+    def loads(self) -> Iterator[Table]:
+        names = case_names(self.file)
+        for name in [*names, None]:
+            title = f"Load case {name}" if name else "Loads without a case" if names else "Loads"
+            yield self._entries(
+                title, [(own.type.replace("_", "-"), own) for own in self.file.loads if own.case == name]
+            )
+        shares = {"Taken as mass": self.file.mass_from} if isinstance(self.file.mass_from, dict) else {}
+        sums = {
+            name: " + ".join(f"{number(factor)} {case}" for case, factor in factors.items()).replace("+ -", "− ")
+            for name, factors in (self.file.combinations | shares).items()
+        }
+        yield table("Combinations", ["", "factors"], map(list, sums.items()))
+
+    def assumptions(self) -> list[str]:
+        file, mesh = self.file, self.file.mesh
+        theory = "Timoshenko's, with shear deformation" if file.theory == "timoshenko" else "Euler and Bernoulli's"
+        order = "deflected shape (second order)" if file.analysis.second_order else "undeformed shape (first order)"
+        grid = (
+            f"{mesh.elements} elements were given"
+            if mesh.elements
+            else f"The mesh aims at an error of {mesh.tolerance:g}"
+        )
+        return [
+            f"The structure is plane, and its deflections are small. The beam theory is {theory}.",
+            f"Equilibrium is taken on the {order}. Materials are linear elastic, except in a collapse analysis.",
+            f"{grid}; the element is {mesh.element}. Each analysis above states its own error.",
+            "x runs right and y is up. Rotations and couples are positive counter-clockwise, for reactions too.",
+            "Axial force and stress are positive in tension. A moment is positive when it sags, and V = dM/dx.",
+            *["A member's x runs from its first node to its second; its top lies to the left of that."]
+            * bool(file.frame),
+        ]

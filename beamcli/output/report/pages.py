@@ -1,0 +1,137 @@
+"""Views as HTML: the whole report, and the parts of it that a notebook and the live page show."""
+
+from base64 import b64encode
+from collections.abc import Iterable, Sequence
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from beamcli.analysis.result import Result
+from beamcli.output.report.given import Given, as_text
+from beamcli.output.tables import Section, Table
+from beamcli.output.views import AnyView, verdicts, view_of
+from beamcli.output.views.view import Figures
+
+_MOST_ROWS = 110
+_FOLDED_LINES = 300  # a longer input is folded away, and not printed
+
+
+class Picture(NamedTuple):
+    svg: Markup
+
+
+class Film(NamedTuple):
+    gif: str  # in base 64
+
+
+Block = Section | Picture | Film
+
+
+class Chapter(NamedTuple):
+    title: str
+    blocks: list[Block]
+
+
+@cache
+def _templates() -> Environment:
+    """Everything is escaped, so that titles and names stay text."""
+    found = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    found.globals["kind"] = lambda block: type(block).__name__
+    return found
+
+
+def style() -> str:
+    """Of tables and figures."""
+    return _templates().get_template("blocks.css").render()
+
+
+def _filled(blocks: Iterable[Block]) -> list[Block]:
+    kept = (block for block in blocks if not isinstance(block, Table) or block.rows)
+    return [block.shortened(_MOST_ROWS) if isinstance(block, Table) else block for block in kept]
+
+
+def of_blocks(blocks: Iterable[Block]) -> str:
+    return _templates().get_template("blocks.html").render(blocks=_filled(blocks))
+
+
+def _pictures(figures: Figures) -> list[Block]:
+    from beamcli.output.plots import svg
+    from beamcli.output.plots.sheet import styled
+
+    with styled():
+        return [Picture(Markup(svg.inline(draw()))) for draw in figures.values()]
+
+
+def _film(view: AnyView) -> list[Block]:
+    from beamcli.output.plots.sheet import styled
+
+    with styled():
+        gif = view.animation(1)
+    return [Film(b64encode(gif).decode())] if gif else []
+
+
+def of_result(result: Result) -> str:
+    """For a notebook."""
+    view = view_of(result)
+    blocks = [*view.in_full(), *(f"Warning: {text}" for text in result.warnings), *_pictures(view.figures())]
+    return f'<style>{style()}</style><div class="beam">{of_blocks(blocks)}</div>'
+
+
+def _model_figure(view: AnyView) -> Figures:
+    from beamcli.output.plots import shapes
+
+    return {"model": lambda: shapes.model_with_motions(view.model, "model and loads", ())}
+
+
+def _chapter(view: AnyView, plots: bool) -> Chapter:
+    count = view.result.elements
+    blocks: list[Block] = [*view.sections(), *view.details(), f"Solved on {count:,} element{'s' * (count != 1)}."]
+    blocks += _pictures(view.all_figures()) + _film(view) if plots else []
+    return Chapter(f"Results: {view.words}", _filled(blocks))
+
+
+def of_report(views: Sequence[AnyView], plots: bool = True) -> str:
+    """Of the views of one case. The first has the verdict, if there is one."""
+    first = views[0]
+    model, verdict, given = first.model, first.result.verdict, Given(first.model)
+    judged = (
+        [block for block in verdicts.sections(verdict, first.labels) if block != verdicts.outcome(verdict)]
+        if verdict
+        else []
+    )
+    drawing = _pictures(_model_figure(first)) if plots else []
+    chapters = [
+        Chapter("Model", _filled([*drawing, *given.structure()])),
+        Chapter("Loads", _filled(given.loads())),
+        *(_chapter(view, plots) for view in sorted(views, key=lambda view: view.result.analysis != "static")),
+    ]
+    text = as_text(model)
+    return (
+        _templates()
+        .get_template("report.html")
+        .render(
+            title=model.file.title or Path(model.case.name).stem,
+            project={key: value for key, value in model.file.project or () if value},
+            verdict=verdict and {"passed": verdict.passed, "outcome": verdicts.outcome(verdict), "blocks": judged},
+            chapters=[chapter for chapter in chapters if chapter.blocks],
+            warnings=list(dict.fromkeys(warning for view in views for warning in view.result.warnings)),
+            assumptions=given.assumptions(),
+            version=import_module("beamcli").__version__,
+            file=Path(model.case.name).name,
+            text=text,
+            is_folded=text.count("\n") > _FOLDED_LINES,
+            settings=model.case.source.settings,
+            combination=model.file.analysis.combination,
+            analyses=[view.result.analysis for view in views[1:]],
+        )
+    )
