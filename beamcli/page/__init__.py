@@ -1,0 +1,1 @@
+"""`beam serve`: a local page that solves a case as it is edited."""
