@@ -32,3 +32,7 @@ class MechanismError(NoAnswerError):
 
 class NothingFails(NoAnswerError):
     """No factor on these loads makes the structure buckle or collapse."""
+
+
+class LetsGo(NoAnswerError):
+    """One-way parts lift or go slack until nothing holds the structure."""

@@ -58,6 +58,13 @@ def acting(model: Model, warn: Warnings, analysis: str) -> dict[Action, float]:
     return factors(model, chosen)
 
 
+def held_and_rest(model: Model, acting: dict[Action, float]) -> tuple[dict[Action, float], dict[Action, float]]:
+    """The loads of the cases in `analysis.constant`, and those that grow or oscillate."""
+    names = model.file.analysis.constant
+    held = {action: factor for action, factor in acting.items() if entry_of(model, action).case in names}
+    return held, {action: factor for action, factor in acting.items() if action not in held}
+
+
 def warn_left_out(model: Model, warn: Warnings, analysis: str, keeps_moving: bool = False) -> None:
     for action, entry in actions(model.file):
         if entry.time is not None:

@@ -24,6 +24,11 @@ def refuse_sliding_hinges(model: Model, what: str) -> None:
             raise model.case.source.error(("hinges", i), f"{what} cannot model a sliding hinge")
 
 
+def refuse_one_way_parts(model: Model, what: str) -> None:
+    for key in model.one_way_keys:
+        raise model.case.source.error(key, f"{what} cannot follow parts that act one way; let this one act both ways")
+
+
 def checked(model: Model, warn: Warnings, loaded: bool = True) -> Model:
     """The model under its loads, if they act. A beam needs EA only where it decides how supports share a push."""
     model = model.under_loads() if loaded else model
@@ -86,7 +91,10 @@ def soil_pulls(model: Model, member: np.ndarray, least: np.ndarray, greatest: np
 
 def warn_of_pulling_soil(combinations: list[str], warn: Warnings) -> None:
     where = f" under {words.listing(combinations, 6)}" if combinations else ""
-    warn((), f"the foundation pulls in places (negative soil pressure){where}; real soil would let go there")
+    warn(
+        (),
+        f"the foundation pulls in places (negative soil pressure){where}; see `only: compression`",
+    )
 
 
 def warn_of_stiff_loops(system: System, warn: Warnings, regular: sparse.csr_array | None = None) -> None:

@@ -162,6 +162,8 @@ def _loads(case: CaseFile, layout: _Layout, has_units: bool) -> Iterator[Remark]
     """What each kind of load needs of the structure."""
     for i, load in enumerate(case.loads):
         where = ("loads", i)
+        if isinstance(getattr(load, "height", 0), str) and any("top" not in s.values for s in layout.stretches[None]):
+            yield (*where, "height"), "needs the beam's 'depth' or a section; or give it as a length"
         if isinstance(load, loads.StretchLoad):
             yield from _stretch_load(load, where, layout)
         elif isinstance(load, loads.MovingLoad):
@@ -210,6 +212,8 @@ def _combinations(case: CaseFile) -> Iterator[Remark]:
             ("analysis", "combination"),
             f"'{chosen}' is not defined; {words.advice(chosen, [*case.combinations, *names])}",
         )
+    for name in (name for name in case.analysis.constant if name not in names):
+        yield ("analysis", "constant"), f"no load has `case: {name}`; {words.advice(name, names)}"
     for name in case.mass_from if isinstance(case.mass_from, dict) else ():
         if name not in names:
             yield ("mass_from", name), f"no load has `case: {name}`; {words.advice(name, names)}"
@@ -231,6 +235,8 @@ def _finite_differences(case: CaseFile, layout: _Layout) -> Iterator[Remark]:
         yield ("theory",), refusal("`theory: timoshenko`")
     if case.hinges:
         yield ("hinges",), refusal("hinges")
+    if any(stretch.values.get("soil_way") for stretch in layout.stretches[None]):
+        yield ("mesh", "element"), refusal("soil that lets go")
     if case.mesh.mass == "consistent" and "mass" in case.mesh.model_fields_set:
         yield ("mesh", "mass"), refusal("consistent mass")
     for i, support in enumerate(case.supports):

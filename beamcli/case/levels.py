@@ -17,6 +17,7 @@ from beamcli.case.values.units import UnitSystem
 
 Level = dict[str, Profile]
 """Besides the keys of a case: `top` and `bottom`, the distances to the fibres; the `width` of a rectangle or a footing;
+`soil_way`, which is +1 for soil that only pushes and -1 for soil that only pulls;
 and `unsymmetric`, which is 1 for a section that is not symmetric about both axes."""
 Extent = tuple[float, float, float]
 """The start and end of a stretch, and the length of its member."""
@@ -146,7 +147,8 @@ class Levels:
         if (width := given.get("width", width)) is None and "modulus" in given:
             self.mistakes.append((path, "'modulus' needs the 'width' that bears on the soil"))
         stiffness = given["stiffness"] if "stiffness" in given else lift(mul, given["modulus"], width or 1.0)
-        return {"foundation": stiffness} | ({"width": width} if width else {})
+        way = {"compression": 1.0, "tension": -1.0, None: 0.0}[bed.only]
+        return {"foundation": stiffness, "soil_way": way} | ({"width": width} if width else {})
 
     def _compare_moduli(self, level: Level, path: KeyPath, extent: Extent) -> None:
         """Tables give E, G and nu together, each rounded. They must agree on G = E / 2(1 + nu)."""
@@ -180,6 +182,8 @@ class Levels:
             level = _giving_way(self._listed_material(steel), below | level) | level
         if isinstance(entry.foundation, Foundation):
             level |= self._foundation(entry.foundation, (*path, "foundation"), extent, (below | level).get("width"))
+        elif entry.foundation is not None:
+            level["soil_way"] = 0.0
         if "nu" in level and "G" in level:
             self._compare_moduli(level, path, extent)
             del level["nu"]

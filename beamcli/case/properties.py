@@ -14,7 +14,7 @@ from beamcli.case.text.source import KeyPath, Remark
 from beamcli.case.values.units import UnitSystem
 
 _PRODUCTS = {"EI": ("E", "I"), "EA": ("E", "A"), "mass_per_length": ("density", "A")}
-_OF_ONE_SECTION = {"plastic_modulus", "I_minor", "J", "Iw", "unsymmetric", "width"}  # a new I outdates these
+_OF_ONE_SECTION = {"plastic_modulus", "I_minor", "J", "Iw", "unsymmetric", "width", "Mp"}  # a new I outdates these
 _STOCKY = 100.0  # EA·L²/EI of the members that stand in where stiffness does not matter
 
 

@@ -1,9 +1,11 @@
 """Tables and sentences for people, as plain text that any process can make and any medium can show."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from beamcli.case.text import words
 from beamcli.fem.geometry.model import Model
+from beamcli.fem.recovery.chords import Runs
 from beamcli.fem.recovery.extremes import Extreme, Peak
 from beamcli.fem.recovery.gauges import COMPONENTS
 from beamcli.output.labels import Labels, number
@@ -27,6 +29,9 @@ _WORDY = (
     "section",
     "material",
     "notes",
+    "lifted",
+    "slack",
+    "soil touches",
 )
 _ROUNDING = 1e-7  # of the largest value of a kind; the places of peaks are found about this closely
 
@@ -91,6 +96,23 @@ class Tabulator:
     def where(self, peak: Peak, with_place: bool = True) -> str:
         time = [f"t = {number(peak.more['t'], 4)}"] if "t" in peak.more else []
         return ", ".join([self.place(peak), *time] if with_place else time)
+
+    def cause(self, more: Mapping[str, Any]) -> str:
+        """The combination, the loaded spans or members and the vehicles' positions that a peak tells of."""
+        key = "member" if self.model.is_frame else "span"
+        parts, spans = [more["combination"]] if more.get("combination") else [], more.get(f"{key}s", {})
+        numbered = Runs.of(self.model).names if spans and key == "span" else []
+        for case, loaded in (spans if isinstance(spans, dict) else {"": spans}).items():
+            names = [numbered[number - 1] for number in loaded] if key == "span" else loaded
+            listed = words.listing(names, 6 if key == "span" else 2) or "none"
+            parts.append(f"{case} {key}{'s' * (len(names) != 1)} {listed}".strip())
+        if "position" in more:
+            positions = more["position"] if isinstance(more["position"], list) else [more["position"]]
+            turned = more.get("reversed", False)
+            turned = turned if isinstance(turned, list) else [turned] * len(positions)
+            stances = (self.labels.number("x", at) + " reversed" * back for at, back in zip(positions, turned))
+            parts.append(f"first axle at {', '.join(stances)}")
+        return "; ".join(parts)
 
     def support_names(self) -> list[str]:
         names = []

@@ -14,6 +14,7 @@ from beamcli.analysis.dynamics.readings import Motion, Reactions, Readings
 from beamcli.analysis.dynamics.vibration import Modes, Rayleigh
 from beamcli.analysis.notes import Warnings
 from beamcli.analysis.result import Progress, Result, probe_quantities
+from beamcli.analysis.statics import one_way
 from beamcli.analysis.statics.equilibrium import prestress
 from beamcli.case import limits
 from beamcli.case.keys import loads
@@ -224,9 +225,11 @@ def analyse(model: Model, progress: Progress) -> HarmonicResult:
     model = validity.checked(model, warn)
     vibration.require_mass(model, warn)
     acting = loadcases.acting(model, warn, "harmonic")
-    amplitudes = _amplitudes(model, acting, warn)
+    held, oscillating = loadcases.held_and_rest(model, acting)
+    constant = loadcases.constant(model, held if model.file.analysis.constant else acting)
+    model, amplitudes = one_way.linearised(model, warn, "harmonic", constant), _amplitudes(model, oscillating, warn)
     highest = given.end if isinstance(given, FrequencyRange) else max(given) if given else None
-    modes = _modes(model, loadcases.constant(model, acting), highest, warn)
+    modes = _modes(model, constant, highest, warn)
     system, rayleigh = modes.system, vibration.rayleigh(modes)
     frequencies = _frequencies(model, modes, rayleigh, warn)
     refinement.warn_if_coarse(

@@ -11,6 +11,7 @@ from beamcli.analysis.eigen_errors import Eigenvalues
 from beamcli.analysis.mode_shapes import tabulate_shapes
 from beamcli.analysis.notes import Warnings
 from beamcli.analysis.result import Progress, Result
+from beamcli.analysis.statics import one_way
 from beamcli.analysis.statics.equilibrium import prestress
 from beamcli.case.keys import loads
 from beamcli.fem.elements.force_based import Elements
@@ -111,8 +112,9 @@ def analyse(model: Model, progress: Progress) -> ModalResult:
     model, count = validity.checked(model, warn, loaded=settings.second_order), settings.modes or DEFAULT_MODES
     vibration.require_mass(model, warn)
     constant = loadcases.steady(model, warn, "modal") if settings.second_order else {}
-    if not settings.second_order:
+    if not settings.second_order and not model.has_one_way_parts:
         loadcases.warn_of_idle_combination(model, warn, "modal")
+    model = one_way.linearised(model, warn, "modal")
     modes, eigenvalues = _solve(model, count, constant, warn)
     system, found = modes.system, min(count, len(modes.omega))
     _warn_if_loads_outweigh_mass(system, warn)

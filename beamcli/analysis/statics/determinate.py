@@ -26,6 +26,8 @@ def require_stiffness_unless_determinate(model: Model, warn: Warnings) -> None:
         return
     if model.has["foundation"] or model.file.analysis.second_order:
         raise refusal(model, "a foundation needs it" if model.has["foundation"] else "`second_order` needs it")
+    if any(support.gap for support in model.file.supports):
+        raise refusal(model, "a gap needs it")
     if redundancy := _redundancy(model):
         advice = "; to leave out axial strain, write `EA: 1e12`" * all(
             "axial" in text for text in model.case.lacking_stiffness

@@ -10,7 +10,7 @@ from beamcli.case import limits
 from beamcli.fem.elements.force_based import Elements
 from beamcli.fem.geometry.places import Places
 from beamcli.fem.recovery.chords import Runs
-from beamcli.fem.recovery.extremes import Extreme, Peak
+from beamcli.fem.recovery.extremes import Extreme, Peak, find_extremes
 from beamcli.fem.recovery.gauges import COMPONENTS
 from beamcli.fem.recovery.stations import Diagram, peak_keys, stations
 from beamcli.fem.system import System
@@ -72,6 +72,20 @@ def _extremes(combinations: list[Combination], places: Places, worst: list[Worst
         for key, (_, combination, at, positions) in best.items()
     }
     return {name: Extreme(peaks[0, q], peaks[1, q]) for q, name in enumerate(names) if (0, q) in peaks}
+
+
+def _of_plain_ones(combinations: list[Combination]) -> dict[str, Extreme]:
+    """From the exact extremes of each, since arrangements have their kinks between the common stations."""
+    names, each = combinations[0].fields.names, [find_extremes(own.fields) for own in combinations]
+
+    def peak(name: str, side: int) -> Peak:
+        own = [(extremes[name].min, extremes[name].max)[side] for extremes in each]
+        i, quantity = int(np.argmax([(2 * side - 1) * one.value for one in own])), names.index(name)
+        both = Places(np.full(2, own[i].member), np.full(2, own[i].x), np.array([False, True]))
+        at = both.take(np.abs(combinations[i].fields.at(both)[quantity] - own[i].value).argmin(keepdims=True))
+        return combinations[i].peak(combinations[i].shared.reader.at(at), names, side, quantity, at, np.zeros(0))
+
+    return {name: Extreme(peak(name, 0), peak(name, 1)) for name in each[0]}
 
 
 def _reactions(combinations: list[Combination]) -> list[dict[str, Extreme]]:
@@ -142,7 +156,8 @@ class Envelopes:
 
     def over(self, combinations: list[Combination]) -> Envelope:
         worst = [combination.worst_at(self.places) for combination in combinations]
-        extremes = _extremes(combinations, self.places, worst)
+        are_arranged = all(own.is_plain for own in combinations) and any(own.arrangement for own in combinations)
+        extremes = _of_plain_ones(combinations) if are_arranged else _extremes(combinations, self.places, worst)
         peaks = Places.of(peak_keys(extremes.values()))
         at_peaks = [combination.worst_at(peaks) for combination in combinations]
         table = _table(combinations, [(self.places, worst), (peaks, at_peaks)])

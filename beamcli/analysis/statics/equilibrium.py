@@ -1,5 +1,6 @@
 """Static equilibrium in first or second order, and the loads at which it is lost."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from beamcli.fem.critical import buckling_factors
 from beamcli.fem.elements.curves import Part, SpanLoad, or_zero
 from beamcli.fem.elements.force_based import Elements
 from beamcli.fem.elements.loading import Factors, Loader, Loading
+from beamcli.fem.geometry.openings import Openings
 from beamcli.fem.stiff_parts import solve_static
 from beamcli.fem.system import System
 
@@ -29,6 +31,8 @@ class Equilibrium:
     loading: Loading
     x: np.ndarray
     critical: float = np.inf  # the factor on these loads that would buckle the structure, in second order
+    openings: Openings | None = None  # of a structure with one-way parts
+    has_play: bool = False  # it can move a little among what has let go, so its displacements are one of many
 
     @cached_property
     def axial_force(self) -> Part:
@@ -79,7 +83,7 @@ class Equilibrium:
         return mesh.over_elements(missed.max(axis=0), np.maximum) / (max(np.abs(forces.M).max(), pressing) or np.inf)
 
 
-def _critical(linear: System, N: np.ndarray, name: str, note: str = "") -> float:
+def critical_factor(linear: System, N: np.ndarray, name: str, note: str = "") -> float:
     """The factor on N that buckles the structure; a refusal if that is not above 1."""
     factors = buckling_factors(linear, N, 1)[0]
     critical = float(factors[0]) if len(factors) else np.inf
@@ -94,20 +98,23 @@ def _critical(linear: System, N: np.ndarray, name: str, note: str = "") -> float
     return critical
 
 
-def _second_order(first: Equilibrium, name: str) -> Equilibrium:
+def _solved(system: System, loading: Loading) -> Equilibrium:
+    return Equilibrium(system, loading, solve_static(system, system.factor(), loading.rhs(system.elements)))
+
+
+def second_order(first: Equilibrium, name: str, solve: Callable[[System], Equilibrium]) -> Equilibrium:
     """Repeat with the axial forces of the last solution until they stay."""
-    linear, loading, N = first.system, first.loading, first.axial_force
+    linear, N = first.system, first.axial_force
     if N is None:
         return first
-    critical, rhs, change, first_N = _critical(linear, N, name), loading.rhs(linear.elements), np.inf, N
+    critical, change, first_N = critical_factor(linear, N, name), np.inf, N
     for _ in range(_MOST_ROUNDS):
-        system = System(linear.elements, N)
-        state = Equilibrium(system, loading, solve_static(system, system.factor(), rhs), critical)
+        state = replace(solve(System(linear.elements, N)), critical=critical)
         found = or_zero(state.axial_force)
         last, change = change, np.abs(found - N).max() / np.abs(N).max()
         if change < _SETTLED or last <= change < _STAGNANT:
             if np.abs(N - first_N).max() > _SHIFTED * (1 - 1 / critical) * np.abs(N).max():
-                _critical(linear, N, name, " once the sway has shifted the axial forces")
+                critical_factor(linear, N, name, " once the sway has shifted the axial forces")
             return state
         N = found
     raise NoAnswerError(
@@ -121,14 +128,23 @@ class Statics:
     def __init__(self, elements: Elements) -> None:
         self.linear, self.loader = System(elements), Loader(elements)
 
-    def first_order(self, factors: Factors) -> Equilibrium:
-        loading = self.loader(factors)
+    def loading(self, factors: Factors, closes_gaps: bool = True) -> Loading:
+        """A support that acts has first closed its gap."""
+        loading, supports = self.loader(factors), self.linear.model.file.supports
+        for i, row in self.linear.dofs.one_way_rows.items() if closes_gaps else ():
+            loading.nodal[row] -= supports[i].way * (supports[i].gap or 0.0)
+        return loading
+
+    def first_order(self, factors: Factors, closes_gaps: bool = True) -> Equilibrium:
+        loading = self.loading(factors, closes_gaps)
         x = solve_static(self.linear, self.linear.solve, loading.rhs(self.linear.elements))
         return Equilibrium(self.linear, loading, x)
 
     def solve(self, factors: Factors, name: str = "the loads are") -> Equilibrium:
         first = self.first_order(factors)
-        return _second_order(first, name) if self.linear.model.file.analysis.second_order else first
+        if not self.linear.model.file.analysis.second_order:
+            return first
+        return second_order(first, name, lambda system: _solved(system, first.loading))
 
 
 def prestress(elements: Elements, factors: Factors, tolerance: float) -> tuple[Part, np.ndarray]:

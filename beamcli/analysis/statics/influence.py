@@ -109,6 +109,7 @@ def analyse(model: Model, progress: Progress) -> InfluenceResult:
     """The lines of all probes and reactions along the path, with their extremes."""
     case, warn = model.case, Warnings(model.case)
     model = validity.checked(model, warn, loaded=case.file.analysis.second_order)
+    validity.refuse_one_way_parts(model, "an influence line")
     determinate.require_stiffness_unless_determinate(model, warn)
     system = _system(model, warn)
     if not (curves := _curves(system)):

@@ -1,10 +1,10 @@
 """Patterns and vehicles put down as plain loads, for analyses whose results do not add."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import product
-from math import prod
-from typing import Any, NamedTuple
+from math import ceil, prod
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -22,7 +22,13 @@ from beamcli.fem.geometry.model import Model
 from beamcli.fem.geometry.places import Places
 from beamcli.fem.recovery.crossing import Vehicle
 
+T = TypeVar("T")
+Placement = tuple[tuple[bool, ...], tuple[float, ...]]
+"""Which parts are loaded, and the position of each vehicle."""
+
 POSITIONS_A_SPAN = 12
+_HALVINGS = 6  # of the step around each best position, which leave about 2e-6 of a smooth peak
+_SAME = 1e-9  # of the largest measure of its kind
 _BESIDE = 1e-8  # of the path: an axle stands this far to each side of a support
 
 
@@ -61,18 +67,17 @@ def _parts(model: Model, patterned: list[int]) -> list[Part]:
     return list(parts.values())
 
 
-def _positions(model: Model, vehicle: Vehicle) -> np.ndarray:
-    """Even steps, and each axle on each side of each support."""
-    ends = Places.of(
-        np.append(model.supports.keys, [vehicle.path.members + 0j, vehicle.path.members + 1j * vehicle.path.lengths])
-    )
-    marks = np.unique(np.nan_to_num(vehicle.path.distance(ends)))
-    step, nudge, found = float(np.diff(marks).mean()) / POSITIONS_A_SPAN, _BESIDE * vehicle.path.length, []
+def _positions(model: Model, vehicle: Vehicle) -> tuple[np.ndarray, float]:
+    """Even steps, and each axle on each side of each support; and the length of a step."""
+    path = vehicle.path
+    ends = Places.of(np.append(model.supports.keys, [path.members + 0j, path.members + 1j * path.lengths]))
+    marks = np.unique(np.nan_to_num(path.distance(ends)))
+    step, nudge, found = float(np.diff(marks).mean()) / POSITIONS_A_SPAN, _BESIDE * path.length, []
     for way in vehicle.ways:
-        even = np.linspace(way.low, max(way.high, way.low), 2 + int(max(way.high - way.low, 0) / step))
+        even = np.linspace(way.low, max(way.high, way.low), 1 + ceil(max(way.high - way.low, 0) / step))
         beside = np.add.outer(np.append(marks - nudge, marks + nudge), way.offsets).ravel()
         found.append(way.shift + np.clip(np.append(even, beside), *vehicle.limits))
-    return np.unique(np.concatenate(found))
+    return np.unique(np.concatenate(found)), step
 
 
 class Placements:
@@ -83,7 +88,8 @@ class Placements:
         moving = {i: load for i in roaming if isinstance(load := model.file.loads[i], loads.MovingLoad)}
         self.vehicles = {i: Vehicle(model, load) for i, load in moving.items()}
         self.parts = _parts(model, [i for i in roaming if i not in moving])
-        self.positions = [_positions(model, vehicle) for vehicle in self.vehicles.values()]
+        grids = [_positions(model, vehicle) for vehicle in self.vehicles.values()]
+        self.positions, self.steps = [grid[0] for grid in grids], np.array([grid[1] for grid in grids])
         self.count = 2 ** len(self.parts) * prod(map(len, self.positions))
         if self.count > limits.ARRANGEMENTS:
             message = (
@@ -92,17 +98,39 @@ class Placements:
             )
             raise model.case.source.error(("loads", roaming[0]), f"{message}; write the governing ones as combinations")
 
-    def __iter__(self) -> Iterator[tuple[tuple[bool, ...], tuple[float, ...]]]:
-        """Which parts are loaded, and the position of each vehicle."""
-        return product(
-            product((True, False), repeat=len(self.parts)), product(*(row.tolist() for row in self.positions))
-        )
+    def solved(
+        self,
+        solve: Callable[[Model, dict[Action, float]], T],
+        measure: Callable[[T], np.ndarray],
+        halvings: int = _HALVINGS,
+    ) -> list[tuple[T, dict[str, Any]]]:
+        """The answer for each way, with how the loads stand in it.
+
+        The vehicles are then moved by ever smaller steps around wherever one of the measures is greatest.
+        """
+        found: dict[Placement, tuple[T, np.ndarray]] = {}
+
+        def attempt(placement: Placement) -> None:
+            if placement not in found:
+                answer = solve(*self.model_with(*placement))
+                found[placement] = answer, np.nan_to_num(measure(answer).ravel())
+
+        loaded = product((True, False), repeat=len(self.parts))
+        for placement in product(loaded, product(*(row.tolist() for row in self.positions))):
+            attempt(placement)
+        for halving in range(1, halvings + 1) if self.vehicles else ():
+            tried, table = list(found), np.array([measures for _, measures in found.values()])
+            varies = np.ptp(table, axis=0) > _SAME * np.abs(table).max(axis=0)
+            for parts, positions in (tried[i] for i in np.unique(table.argmax(axis=0)[varies])):
+                for shift in np.vstack([np.diag(self.steps), -np.diag(self.steps)]) / 2**halving:
+                    attempt((parts, tuple((positions + shift).tolist())))
+        return [(answer, self.described(*placement)) for placement, (answer, _) in found.items()]
 
     def _axles(self, i: int, position: float) -> list[tuple[int, loads.Load]]:
         (_, places, forces), names = self.vehicles[i].axles(np.array([position])), [*self.model.member_index]
-        case = self.model.file.loads[i].case
+        kept = {key: getattr(self.model.file.loads[i], key) for key in ("case", "height")}
         return [
-            (i, loads.PointLoad.model_construct(type="point", member=names[member], at=x, fy=fy, case=case))
+            (i, loads.PointLoad.model_construct(type="point", member=names[member], at=x, fy=fy, **kept))
             for member, x, fy in zip(places.member.tolist(), places.x.tolist(), forces.tolist())
         ]
 
@@ -140,15 +168,17 @@ def _with_loads(source: Source, indices: list[int]) -> Source:
     made.origins = {new: source.as_typed(("loads", i)) for new, i in enumerate(indices)}
     root.update(source.tree, loads=made)
     root.lines, root.origins = source.tree.lines, getattr(source.tree, "origins", {})
-    return Source(source.name, root)
+    return replace(source, tree=root)
 
 
-def each_arrangement(model: Model, combination: str | None) -> Iterator[Model]:
-    """The model with the combination's patterns and vehicles standing in each way."""
-    factors = loadcases.factors(model, combination)
+def weakest(
+    model: Model, solve: Callable[[Model], T | None], factor: Callable[[T], float], halvings: int = _HALVINGS
+) -> tuple[T, dict[str, Any]] | None:
+    """The answer with the least load factor, however the loads of `analysis.combination` stand; None if none fails."""
+    factors = loadcases.factors(model, model.file.analysis.combination)
     if not loadcases.roaming(model, factors):
-        yield model
-        return
-    placements = Placements(model, factors)
-    for placement in placements:
-        yield placements.model_with(*placement)[0]
+        return None if (answer := solve(model)) is None else (answer, {})
+    each = Placements(model, factors).solved(
+        lambda arranged, _: solve(arranged), lambda own: np.array(0.0 if own is None else 1 / factor(own)), halvings
+    )
+    return min(((own, how) for own, how in each if own is not None), key=lambda pair: factor(pair[0]), default=None)

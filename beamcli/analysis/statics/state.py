@@ -12,6 +12,7 @@ from beamcli.analysis.statics import answers
 from beamcli.analysis.statics.answers import Answers
 from beamcli.analysis.statics.equilibrium import Equilibrium
 from beamcli.fem.elements.curves import SpanLoad, or_zero
+from beamcli.fem.geometry.openings import Openings
 from beamcli.fem.geometry.places import Places
 from beamcli.fem.geometry.polynomials import POINTS
 from beamcli.fem.recovery.chords import Runs
@@ -43,10 +44,13 @@ class State:
     tabulate: Callable[[], Diagram] = field(repr=False)
     answer: Callable[[], Answers] = field(repr=False)
     storeys: np.ndarray  # (2, storeys): the drift ratio and the shear
+    openings: Openings | None
     envelope: "Envelope | None" = None
     """Over the positions of its vehicles and the spans that its patterns load, if it has any."""
     note: str | None = None
     """How the other values treat those loads."""
+    ever_open: Openings | None = None
+    """The supports and bars that let go in any of the ways that those loads can stand."""
 
     @property
     def diagram(self) -> Diagram:
@@ -181,4 +185,6 @@ def describe(
     if not system.model.has_stiffness:
         nodes, energy = nodes * np.nan, np.nan
     drifts = answers.storeys_under(fields, storeys)
-    return State(reactions, _at_probes(fields), extremes, nodes, energy, *balance, diagram, answer, drifts), fields
+    return State(
+        reactions, _at_probes(fields), extremes, nodes, energy, *balance, diagram, answer, drifts, solution.openings
+    ), fields

@@ -1,21 +1,23 @@
 """Static analysis: all loads together, each load case, each combination, and their envelope."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from beamcli.analysis import loadcases, refinement, validity
 from beamcli.analysis.notes import Warnings
 from beamcli.analysis.result import Progress, Result
-from beamcli.analysis.statics import answers, determinate, textbook
-from beamcli.analysis.statics.answers import Answers, Governed
+from beamcli.analysis.statics import answers, determinate, one_way, textbook
+from beamcli.analysis.statics.answers import Governed
 from beamcli.analysis.statics.equilibrium import Equilibrium, Statics
+from beamcli.analysis.statics.load_sets import TOTAL, LoadSets, Options, SetName, load_sets, subject
+from beamcli.analysis.statics.separating import in_words
 from beamcli.analysis.statics.state import State, describe
-from beamcli.case import checks, limits
+from beamcli.case import limits
 from beamcli.case.keys import loads
+from beamcli.errors import LetsGo
 from beamcli.fem.elements.force_based import Elements
 from beamcli.fem.elements.loading import Action
 from beamcli.fem.geometry.model import Model
@@ -24,14 +26,8 @@ from beamcli.fem.recovery.fields import Fields
 from beamcli.fem.recovery.storeys import Storeys, storeys_of
 
 if TYPE_CHECKING:
-    from beamcli.analysis.statics.arrangements import Swing
     from beamcli.analysis.statics.envelope import Envelope
-
-SetName = tuple[str, str]
-"""("load case" or "combination", its name)."""
-LoadSets = dict[SetName, dict[Action, float]]
-
-_TOTAL = ("", "")
+    from beamcli.analysis.statics.enveloping import Enveloped
 
 
 @dataclass(frozen=True)
@@ -61,24 +57,13 @@ class StaticResult(Result):
         return answers.governed([state.answers for state in self.combinations.values() or [self.total]])
 
 
-class Options(NamedTuple):
-    swings: "Mapping[Action, Swing]" = {}  # the peaks of each response spectrum among the loads
-    brief: bool = False  # only what the criteria need, and so no envelopes
+def _named_alone(model: Model) -> set[str | None]:
+    """The load cases whose own results are asked for."""
+    return {model.file.analysis.combination, *(name for own in model.file.criteria for name in own.combination)}
 
 
 def _for_criteria(model: Model, sets: LoadSets) -> LoadSets:
-    named = {name for criterion in model.file.criteria for name in criterion.combination}
-    return {key: factors for key, factors in sets.items() if key[0] != "load case" or key[1] in named}
-
-
-def _load_sets(model: Model) -> LoadSets:
-    everything = loadcases.factors(model, None)
-    sets: LoadSets = {_TOTAL: everything}
-    sets |= {("load case", name): {} for name in checks.case_names(model.file)}
-    for action in everything:
-        if (name := loadcases.entry_of(model, action).case) is not None:
-            sets["load case", name][action] = 1.0
-    return sets | {("combination", name): loadcases.factors(model, name) for name in model.file.combinations}
+    return {key: factors for key, factors in sets.items() if key[0] != "load case" or key[1] in _named_alone(model)}
 
 
 def _solve(model: Model, sets: LoadSets, warn: Warnings) -> tuple[Statics, dict[SetName, Equilibrium]]:
@@ -89,64 +74,26 @@ def _solve(model: Model, sets: LoadSets, warn: Warnings) -> tuple[Statics, dict[
         exact = {key: textbook.fields_of(solution) for key, solution in reference.items()}
 
     def attempt(elements: Elements) -> tuple[tuple[Statics, dict[SetName, Equilibrium]], np.ndarray | None]:
-        statics = Statics(elements)
-        solutions = {
-            (kind, name): statics.solve(
-                loadcases.constant(model, factors), f"{kind} '{name}' is" if kind else "the loads are"
-            )
-            for (kind, name), factors in sets.items()
-        }
+        statics, solutions = one_way.statics_of(elements), {}
+        for key in sorted(sets, key=lambda key: key[0] != "combination"):  # whose failure says most
+            try:
+                solutions[key] = statics.solve(loadcases.constant(model, sets[key]), subject(key))
+            except LetsGo as error:
+                if key[0] != "load case" or key[1] in _named_alone(model):
+                    raise
+                warn((), f"by itself, {error}; so that case has no results of its own")
+        solutions = {key: solutions[key] for key in sets if key in solutions}
         if model.file.mesh.elements:
             return (statics, solutions), None
         needs = [need for solution in solutions.values() if (need := solution.density(tolerance)) is not None]
         if exact:
-            needs += [textbook.density(solutions[key], fields, tolerance) for key, fields in exact.items()]
+            needs += [
+                textbook.density(solutions[key], fields, tolerance) for key, fields in exact.items() if key in solutions
+            ]
             needs.append(textbook.density_under_roaming_loads(elements, tolerance))
         return (statics, solutions), np.max(needs, axis=0) if needs else None
 
     return refinement.refined(model, warn, attempt)
-
-
-class _Enveloped(NamedTuple):
-    overall: "Envelope | None"  # over all combinations
-    own: dict[SetName, "Envelope"]  # of each case and combination with a vehicle, a pattern or a spectrum
-    answers: dict[SetName, Answers]  # of those, and of all loads together if there are no combinations
-
-
-def _envelopes(
-    sets: LoadSets,
-    solutions: dict[SetName, Equilibrium],
-    options: Options,
-    where: tuple[Runs, Storeys | None],
-) -> _Enveloped:
-    from beamcli.analysis.statics.arrangements import Loaded, can_be_superposed
-    from beamcli.analysis.statics.envelope import Envelopes
-
-    (runs, storeys), elements, swings = where, solutions[_TOTAL].system.elements, options.swings
-    model, envelopes, made = runs.model, Envelopes(elements, runs), {}
-    leading = [key for key in sets if key[0] == "combination"] or [_TOTAL]
-    varying = [
-        key for key, factors in sets.items() if key != _TOTAL or key in leading if _varying(model, factors, swings)
-    ]
-    for key in dict.fromkeys(leading + varying):
-        if key in leading or all(can_be_superposed(model, action) for action in loadcases.roaming(model, sets[key])):
-            own = tuple((swing, sets[key][action]) for action, swing in swings.items() if sets[key].get(action))
-            made[key] = [
-                envelopes.combination(
-                    Loaded(key[1] if key[0] == "combination" else None, sets[key], solutions[key], own)
-                )
-            ]
-    varying = [key for key in varying if key in made]
-    each = {key: [answers.of_combination(c, envelopes.places, storeys) for c in made[key]] for key in varying}
-    worst = {key: answers.governed(found).worst for key, found in each.items()}
-    if options.brief:
-        return _Enveloped(None, {}, worst)
-    overall = envelopes.over([combination for key in leading for combination in made[key]])
-    return _Enveloped(overall, {key: envelopes.over(made[key]) for key in varying if key != _TOTAL}, worst)
-
-
-def _varying(model: Model, factors: dict[Action, float], swings: "Mapping[Action, Swing]") -> bool:
-    return bool(loadcases.roaming(model, factors) or any(factors.get(action) for action in swings))
 
 
 def _note(model: Model, factors: dict[Action, float]) -> str | None:
@@ -166,7 +113,7 @@ def _refuse_too_fine_a_mesh(model: Model) -> None:
 
 def _warn_of_input(model: Model, sets: LoadSets, warn: Warnings) -> None:
     loadcases.warn_left_out(model, warn, "static", keeps_moving=True)
-    if not sets[_TOTAL]:
+    if not sets[TOTAL]:
         warn((), "there are no loads, so every result is zero")
     chosen = model.file.analysis.combination
     if chosen is not None and "combination" in model.case.source.tree.get("analysis", ()):  # and not by `--combination`
@@ -184,31 +131,43 @@ def _warn_if_soil_pulls(model: Model, states: dict[SetName, State], overall: "En
         return validity.soil_pulls(model, table.member, least, greatest)
 
     named = [name for (kind, name), state in states.items() if kind == "combination" and pulls(state, state.envelope)]
-    if named or (not model.file.combinations and pulls(states[_TOTAL], overall)):
+    if named or (not model.file.combinations and pulls(states[TOTAL], overall)):
         validity.warn_of_pulling_soil(sorted(named), warn)
 
 
 def _solve_with_envelopes(
     model: Model, sets: LoadSets, options: Options, where: tuple[Runs, Storeys | None], warn: Warnings
-) -> tuple[dict[SetName, Equilibrium], _Enveloped]:
+) -> "tuple[dict[SetName, Equilibrium], Enveloped | None]":
     """All that needs the factorised matrix, which is freed on return."""
     statics, solutions = _solve(model, sets, warn)
-    if loadcases.roaming(model, sets[_TOTAL]):
+    if loadcases.roaming(model, sets[TOTAL]):
         validity.warn_of_stiff_loops(statics.linear, warn)
-    enveloped = _Enveloped(None, {}, {})
-    if model.file.combinations or _varying(model, sets[_TOTAL], options.swings):
-        enveloped = _envelopes(sets, solutions, options, where)
+    enveloped = None
+    if model.file.combinations or options.varies(model, sets[TOTAL]):
+        from beamcli.analysis.statics import enveloping
+
+        enveloped = enveloping.enveloped(sets, solutions, options, *where)
     return {key: solution.without_matrices() for key, solution in solutions.items()}, enveloped
+
+
+def _warn_of_play(solutions: dict[SetName, Equilibrium], warn: Warnings) -> None:
+    leading = [key for key in solutions if key[0] == "combination"] or [TOTAL]
+    for key, state in ((key, solutions[key]) for key in leading if solutions[key].has_play):
+        assert state.openings is not None
+        what = f"{subject(key)} carried, but {in_words(state.system.model, state.openings)}"
+        warn(
+            (), f"{what}, which leaves the structure some free play; its forces hold, its displacements are one of many"
+        )
 
 
 def _warn_of_theory(states: dict[SetName, State], envelope: "Envelope | None", fields: Fields, warn: Warnings) -> None:
     model = fields.mesh.model
     if not model.has_stiffness:
         return
-    validity.warn_if_deep(fields, states[_TOTAL].strain_energy, warn)
+    validity.warn_if_deep(fields, states[TOTAL].strain_energy, warn)
     rotations = [found.extremes["rz"].largest.value for found in (*states.values(), envelope) if found]
     validity.warn_if_steep(max(map(abs, rotations)), warn)
-    if model.has["foundation"]:
+    if (model.typical["foundation"] * (model.soil_ways == 0)).any():
         _warn_if_soil_pulls(model, states, envelope, warn)
 
 
@@ -217,7 +176,7 @@ def analyse(model: Model, progress: Progress, options: Options = Options()) -> S
     warn = Warnings(model.case)
     model = validity.checked(model, warn)
     determinate.require_stiffness_unless_determinate(model, warn)
-    sets, runs, storeys = _load_sets(model), Runs.of(model), storeys_of(model)
+    sets, runs, storeys = load_sets(model), Runs.of(model), storeys_of(model)
     sets = _for_criteria(model, sets) if options.brief else sets
     _refuse_too_fine_a_mesh(model)
     _warn_of_input(model, sets, warn)
@@ -227,14 +186,20 @@ def analyse(model: Model, progress: Progress, options: Options = Options()) -> S
         elements, N = solution.system.elements, solution.system.prestress
         if N is not None or model.has["foundation"]:
             refinement.warn_if_coarse(elements, warn, "the foundation or axial force", N=N)
-        state, fields = describe(solution, runs, storeys, enveloped.answers.get(key))
-        states[key] = replace(state, envelope=enveloped.own.get(key), note=_note(model, sets[key]))
+        state, fields = describe(solution, runs, storeys, enveloped.answers.get(key) if enveloped else None)
+        if enveloped:
+            own, ever_open = enveloped.own.get(key), enveloped.ever_open.get(key)
+            state = replace(state, envelope=own, note=_note(model, sets[key]), ever_open=ever_open)
+        states[key] = state
         progress(done, len(solutions))
-    _warn_of_theory(states, enveloped.overall, fields, warn)
+    envelope = enveloped.overall if enveloped else None
+    _warn_of_play(solutions, warn)
+    _warn_of_theory(states, envelope, fields, warn)
     cases, combinations = (
-        {name: states[kind, name] for kind, name in sets if kind == wanted} for wanted in ("load case", "combination")
+        {name: states[kind, name] for kind, name in solutions if kind == wanted}
+        for wanted in ("load case", "combination")
     )
-    total, envelope = states[_TOTAL], enveloped.overall
+    total = states[TOTAL]
     return StaticResult(
         model, fields.mesh.count, warn.given, total, cases, combinations, envelope, fields, runs, storeys
     )

@@ -10,7 +10,7 @@ from beamcli.case.values.formula import Formula
 from beamcli.case.values.scope import Scope
 
 AT_MOST = ("deflection", "stress", "moment", "shear", "drift")
-AT_LEAST = ("frequency", "buckling")
+AT_LEAST = ("frequency", "buckling", "lateral_buckling", "collapse")
 KINDS = AT_MOST + AT_LEAST
 ALONG_MEMBERS = ("deflection", "stress", "moment", "shear")
 """Those that are judged in each span or member."""
@@ -42,6 +42,8 @@ class Criterion(Entry):
     drift: Annotated[Formula, _limit(units.PURE, "h", "H")] | None = None
     frequency: Annotated[Formula, _limit(units.FREQUENCY)] | None = None
     buckling: Annotated[Formula, _limit(units.PURE)] | None = None
+    lateral_buckling: Annotated[Formula, _limit(units.PURE)] | None = None
+    collapse: Annotated[Formula, _limit(units.PURE)] | None = None
     combination: Annotated[tuple[kinds.Text, ...], OneOrMore] = ()
     span: Annotated[tuple[kinds.SpanNumber, ...], OneOrMore] = ()
     member: Annotated[tuple[kinds.MemberName, ...], OneOrMore] = ()

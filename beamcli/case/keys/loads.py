@@ -20,6 +20,19 @@ Acceleration = Annotated[float, number(units.ACCELERATION)]
 _VAGUE = ("value", "magnitude", "p", "f", "q", "w", "m", "force", "load")
 
 
+def _height(raw: Any, scope: Scope, key: str | None) -> float | str:
+    if scope.is_frame:
+        raise ValueError("is for the lateral buckling of a beam, which a frame lacks")
+    word = words.fold(raw).removesuffix("_flange")
+    if word in ("top", "bottom", "centre", "center"):
+        return word if word in ("top", "bottom") else 0.0
+    return scope.number(raw, units.LENGTH, key)
+
+
+Height = Annotated[float | str, kinds.reads(_height)]
+"""Above the shear centre: a length, "top" or "bottom"."""
+
+
 class LoadEntry(Entry):
     case: kinds.Text | None = None
     time: TimeFunction | None = None
@@ -37,6 +50,7 @@ class PointLoad(LoadEntry, Place):
     type: Annotated[Literal["point"], keyword("point")]
     fx: kinds.Force = 0.0
     fy: kinds.Force = 0.0
+    height: Height = 0.0
     sizes = ("fx", "fy")
     hints = Place.hints | dict.fromkeys(
         (*_VAGUE, "qy", "fz"), "a point load has fx and fy; for a weight write `fy: -SIZE`"
@@ -75,6 +89,7 @@ class DistributedLoad(StretchLoad):
     mz: Annotated[Varying, varying(units.FORCE)] = 0.0
     axes: Annotated[Literal["global", "local", "projected"], keyword("global", "local", "projected")] = "global"
     pattern: kinds.Flag = False
+    height: Height = 0.0
     sizes = ("qx", "qy", "mz")
     hints = dict.fromkeys((*_VAGUE, "fy", "fx"), "a distributed load has qx and qy; for a weight write `qy: -SIZE`") | {
         "at": "a distributed load runs 'from' and 'to'",
@@ -121,6 +136,7 @@ class MovingLoad(LoadEntry):
     speed: Annotated[float, number(units.SPEED, "positive")] | None = None
     path: Annotated[tuple[kinds.MemberName, ...], OneOrMore] = ()
     reversible: kinds.Flag = False
+    height: Height = 0.0
     start: kinds.Length | None = Field(None, alias="from")
     end: kinds.Length | None = Field(None, alias="to")
 

@@ -188,6 +188,7 @@ class Foundation(Entry):
     stiffness: Annotated[Varying, varying(units.STRESS, "non-negative")] | None = None
     modulus: Annotated[Varying, varying(units.SUBGRADE, "non-negative")] | None = None
     width: Annotated[float, kinds.number(units.LENGTH, "positive")] | None = None
+    only: kinds.OneWay | None = None
 
     synonyms = {"b": "width", "ks": "modulus", "subgrade_modulus": "modulus"}
     hints = {"k": "write `stiffness: SIZE` if it is per length of beam, or `modulus: SIZE` and `width` if per area"}
@@ -212,9 +213,12 @@ class Properties(Material, SectionValues):
     axis: Axis = "major"
     EI: Annotated[Varying, varying(units.RIGIDITY, "positive")] | None = None
     EA: Annotated[Varying, varying(units.FORCE, "positive")] | None = None
+    Mp: Annotated[Varying, varying(units.MOMENT, "positive")] | None = None
+    Np: Annotated[Varying, varying(units.FORCE, "positive")] | None = None
     foundation: _FoundationOrStiffness | None = None
 
     synonyms = Material.synonyms | SectionValues.synonyms | {"profile": "section", "grade": "material", "ae": "EA"}
+    synonyms |= {"plastic_moment": "Mp", "mpl": "Mp", "squash_load": "Np"}
     hints = SectionValues.hints | {
         **dict.fromkeys(("supports", "loads", "hinges", "masses"), "it belongs at the top level, not indented"),
         **dict.fromkeys(("width", "height", "diameter", "shape"), "it belongs inside `section: {shape: ...}`"),

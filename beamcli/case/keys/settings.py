@@ -95,6 +95,7 @@ class Analysis(Entry):
     second_order: kinds.Flag = False
     modes: kinds.ModeCount | None = None
     combination: kinds.Text | None = None
+    constant: Annotated[tuple[kinds.Text, ...], OneOrMore] = ()
     duration: Time | None = None
     dt: Time | None = None
     beta: Annotated[float, between(0, 1)] = 0.25

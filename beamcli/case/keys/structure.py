@@ -70,9 +70,11 @@ class Member(Properties):
     releases: Annotated[
         tuple[Annotated[Literal["start", "end"], keyword("start", "end")], ...], BeforeValidator(_both_ends)
     ] = ()
+    only: kinds.OneWay | None = None
     group: Annotated[str, kinds.reference("groups")] | None = None
 
     synonyms = Properties.synonyms | {"start": "from", "end": "to"}
+    hints = Properties.hints | {f"{way}_only": f"write `only: {way}`" for way in ("tension", "compression")}
 
     @classmethod
     def length_in(cls, entry: tree.Map, scope: Scope) -> float | None:
@@ -81,6 +83,8 @@ class Member(Properties):
     def problem(self, scope: Scope) -> str | None:
         if scope.length is None and member_length(scope.entry, scope) == 0:
             return f"this member has no length: it runs from '{self.start}' to '{self.end}'"
+        if self.only and self.type != "bar":
+            return "only a bar can go slack; add `type: bar`"
         return None
 
 
@@ -136,9 +140,12 @@ class Support(Place):
     ux: kinds.Length = 0.0
     uy: kinds.Length = 0.0
     rz: kinds.Angle = 0.0
+    only: kinds.OneWay | None = None
+    gap: Annotated[float, number(units.LENGTH, "non-negative")] | None = None
     time: TimeFunction | None = None
     case: kinds.Text | None = None
     hints = Place.hints | {
+        **{f"{way}_only": f"write `only: {way}`" for way in ("tension", "compression")},
         "k": "write kx, ky or kr",
         "stiffness": "write kx, ky or kr",
         "settlement": "write `uy: -SIZE` if it sinks",
@@ -147,6 +154,11 @@ class Support(Place):
     @property
     def held(self) -> tuple[str, ...]:
         return tuple(d for d in DIRECTIONS if d in (self.hold or HOLDS[self.type or "spring"]))
+
+    @property
+    def way(self) -> int:
+        """+1 if it can only push, -1 if it can only pull, else 0."""
+        return -1 if self.only == "tension" else int(self.only is not None or self.gap is not None)
 
     @property
     def springs(self) -> tuple[float, float, float]:
@@ -170,6 +182,8 @@ class Support(Place):
             if self.type == "spring":
                 return "a spring support needs kx, ky or kr, or a dashpot"
             return f"'type' is missing; write one of: {words.listing(HOLDS)}"
+        if self.way and "uy" not in self.held and not self.ky:
+            return "'only' and 'gap' act along y, but this support neither holds uy nor has 'ky'"
         if "angle" in given and self.type != "roller":
             return "'angle' tilts a roller only"
         for direction, spring, dashpot in zip(DIRECTIONS, ("kx", "ky", "kr"), ("cx", "cy", "cr")):

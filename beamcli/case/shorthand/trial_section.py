@@ -21,6 +21,10 @@ _OF_A_SECTION = (
     "h",
     "d",
     "Mp",
+    "Np",
+    "I_minor",
+    "J",
+    "Iw",
     "plastic_modulus",
 )
 

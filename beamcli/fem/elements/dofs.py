@@ -58,9 +58,10 @@ def _restraints(mesh: Mesh, nodes: np.ndarray) -> list[Restraint]:
         for direction, along, k in zip(("ux", "uy", "rz"), np.eye(3).tolist(), support.springs):
             if direction == "ux" and not model.axial:
                 continue
-            if direction in support.held:
+            is_lifted = direction == "uy" and model.openings.lifted[i]
+            if direction in support.held and not is_lifted:
                 found.append(Restraint(i, node, normal if direction == "uy" else tuple(along), 0.0))
-            if k:
+            if k and not (is_lifted and direction not in support.held):
                 found.append(Restraint(i, node, tuple(along), 1 / k))
     return found
 
@@ -130,7 +131,7 @@ class Dofs:
         element, end = (part[sliding].tolist() for part in mesh.element_end(model.hinges))
         self.slips = [Slip(True, *pair) for pair in zip(end, element)]
         self.slips += [
-            Slip(False, 0, first) for first in mesh.member.searchsorted(np.flatnonzero(model.slack)).tolist()
+            Slip(False, 0, first) for first in mesh.member.searchsorted(np.flatnonzero(model.openings.slack)).tolist()
         ]
 
     def _number(self, bubbles: int) -> None:
@@ -222,6 +223,17 @@ class Dofs:
         """The displacements that a support fixes outright."""
         plain = (r for r in self.restraints if not r.flexibility and 1.0 in r.along)
         return [self.node[r.along.index(1.0), r.node] for r in plain]
+
+    @cached_property
+    def one_way_rows(self) -> dict[int, int]:
+        """By the index of each support that acts one way and has not lifted, the row of that force."""
+        supports, rows = self.mesh.model.file.supports, dict[int, int]()
+        for row, (i, _, along, flexibility) in zip(self.restraint_rows.tolist(), self.restraints):
+            if i >= 0 and supports[i].way:
+                is_roller = not flexibility and supports[i].angle != 0
+                if is_roller or (along[1] == 1 and not supports[i].angle):
+                    rows[i] = row
+        return rows
 
     def gather(self, x: np.ndarray) -> np.ndarray:
         """The local vectors, shape (slots, elements)."""

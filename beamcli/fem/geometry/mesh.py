@@ -75,6 +75,7 @@ class Mesh:
 
     def __init__(self, model: Model, divisions: np.ndarray | None = None) -> None:
         self.model, settings = model, model.file.mesh
+        self.divisions = divisions
         self.is_grid = settings.element == "finite-difference"
         keys = self._node_places(divisions)
         first, self.member, self.start, end = _intervals(keys)
@@ -163,6 +164,9 @@ class Mesh:
                 (first, stop), stretch = self.stretch_cells[i : i + 2], model.case.stretches[i]
                 for cells in (slice(a, min(a + _AT_A_TIME, stop)) for a in range(first, stop, _AT_A_TIME)):
                     values[:, cells] = profile(self.x(cells).clip(stretch.start, stretch.end))
+        if name == "foundation" and len(model.openings.free_soil):
+            touches = model.openings.touches(self.cell_keys + 0.5j * self.cell_length)
+            values = values * np.where(touches, 1.0, model.openings.soil_left)
         return values
 
     @cached_property

@@ -15,10 +15,12 @@ from beamcli.case.keys.structure import Support
 from beamcli.case.levels import Level
 from beamcli.case.profiles import Profile, lift
 from beamcli.case.reader import Case
+from beamcli.case.text.source import KeyPath
 from beamcli.case.values import units
 from beamcli.case.values.formula import Formula
 from beamcli.fem.geometry import polynomials
 from beamcli.fem.geometry.layout import X, Y, layout_of
+from beamcli.fem.geometry.openings import Openings
 from beamcli.fem.geometry.places import Places, distinct, merge
 
 PROPERTIES = (
@@ -90,10 +92,9 @@ class Model:
         self.marks = self._marks()
         self.breaks = self._breaks()
         self.smoothing = self._smoothing()
-        self.has_one_way_parts = False
         self.has_stiffness = not case.lacking_stiffness
-        self.slack = np.zeros(len(self.lengths), bool)
-        """The bars that pass no axial force."""
+        self.soil_ways = np.array([stretch.values.get("soil_way", 0.0) for stretch in case.stretches])
+        self.openings = Openings(np.zeros(len(self.file.supports), bool), np.zeros(len(self.lengths), bool))
         self.has_axial_inertia = X in layout.vibrating_axes
         self.axial = self.has_axial_inertia or any(support.angle for support in self.file.supports)
         """Whether there are displacements and forces along the members."""
@@ -117,6 +118,30 @@ class Model:
         model.file = self.file.model_copy(update={"analysis": self.file.analysis.model_copy(update=changes)})
         model.case = replace(self.case, file=model.file)
         return model
+
+    def with_breaks(self, keys: np.ndarray) -> "Model":
+        """The same model, whose meshes have the same nodes but are also cut into cells at these places."""
+        model = copy(self)
+        model.breaks = merge(self.breaks, distinct(keys, self.lengths), self.lengths)
+        return model
+
+    def with_openings(self, openings: Openings) -> "Model":
+        """The same model without what has let go. What still acts is then taken to act both ways."""
+        model = self.with_breaks(openings.free_soil)
+        model.openings = openings
+        return model
+
+    @cached_property
+    def one_way_keys(self) -> list[KeyPath]:
+        """Where the case has parts that act one way."""
+        supports, members = enumerate(self.file.supports), self.file.frame.members if self.file.frame else {}
+        keys: list[KeyPath] = [("supports", i, "only" if own.only else "gap") for i, own in supports if own.way]
+        keys += [("frame", "members", name, "only") for name, member in members.items() if member.only]
+        return keys + [(*self.case.stretches[i].path, "foundation") for i in np.flatnonzero(self.soil_ways)]
+
+    @property
+    def has_one_way_parts(self) -> bool:
+        return bool(self.one_way_keys)
 
     @property
     def is_frame(self) -> bool:

@@ -12,8 +12,8 @@ from beamcli.fem.recovery.fields import Fields
 _GRID, _NEWTON_STEPS = np.linspace(-1, 1, 33), 4
 _TO_POWERS = np.linalg.inv(np.vander(2 * POINTS - 1, P, increasing=True))
 _TO_SLOPE = np.arange(1, P)[:, None] * _TO_POWERS[1:]
-_ON_GRID = np.vander(_GRID, P - 1, increasing=True)
-_POWERS = np.arange(P - 1)[:, None]
+_ON_GRID = np.vander(_GRID, P, increasing=True)
+_POWERS = np.arange(P)[:, None]
 _TIE = 1e-13  # values this close, beside the largest, differ by rounding
 _SYMMETRIC = 1e-9  # a least and a greatest value this close in size are equal, and the positive one is the largest
 
@@ -39,21 +39,31 @@ class Extreme:
         return self.min if -self.min.value > self.max.value * (1 + _SYMMETRIC) else self.max
 
 
-def stationary(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For polynomials (P, m), the column and the ξ of every point where the derivative changes sign."""
-    slope = _TO_SLOPE @ (values - values[0])
-    on_grid = _ON_GRID @ slope
+def _sign_changes(coefficients: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The column and the ξ of each, for polynomials given by their coefficients (powers of t, m)."""
+    count = len(coefficients)
+    on_grid = _ON_GRID[:, :count] @ coefficients
     step, column = np.nonzero((on_grid[:-1] * on_grid[1:] < 0) | ((on_grid[1:] == 0) & (on_grid[:-1] != 0)))
     if not len(step):
         return column, np.zeros(0)
     low, high, a, b = _GRID[step], _GRID[step + 1], on_grid[step, column], on_grid[step + 1, column]
-    t, slope = low + (high - low) * a / (a - b), slope[:, column]
-    bend = slope[1:] * _POWERS[1:]
+    t, own = low + (high - low) * a / (a - b), coefficients[:, column]
+    derived = own[1:] * _POWERS[1:count]
     for _ in range(_NEWTON_STEPS):
-        powers = t**_POWERS
-        second = (bend * powers[:-1]).sum(axis=0)
-        t = np.minimum(np.maximum(t - (slope * powers).sum(axis=0) / np.where(second, second, np.inf), low), high)
+        powers = t ** _POWERS[:count]
+        slope = (derived * powers[:-1]).sum(axis=0)
+        t = np.minimum(np.maximum(t - (own * powers).sum(axis=0) / np.where(slope, slope, np.inf), low), high)
     return column, (t + 1) / 2
+
+
+def stationary(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For polynomials (P, m), the column and the ξ of every point where the derivative changes sign."""
+    return _sign_changes(_TO_SLOPE @ (values - values[0]))
+
+
+def roots(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The same for the points where they change sign themselves."""
+    return _sign_changes(_TO_POWERS @ values)
 
 
 def _inner_peaks(values: np.ndarray, of_cells: np.ndarray, tie: np.ndarray) -> tuple[np.ndarray, ...]:

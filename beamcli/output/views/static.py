@@ -10,15 +10,14 @@ from beamcli.analysis.result import no_progress
 from beamcli.analysis.statics import answers
 from beamcli.analysis.statics.state import State
 from beamcli.analysis.statics.static import StaticResult, analyse
-from beamcli.case.text import words
 from beamcli.errors import NoAnswerError
 from beamcli.fem.recovery.extremes import Peak
 from beamcli.fem.recovery.gauges import COMPONENTS
 from beamcli.fem.recovery.stations import Diagram
 from beamcli.output.labels import error_in_words
-from beamcli.output.summary import Summary, extremes_of, finite, flat, flat_places, largest_displacement
+from beamcli.output.summary import Summary, extremes_of, flat, flat_places, largest_displacement
 from beamcli.output.tables import Section, Table, Tabulator, table
-from beamcli.output.views import by_part
+from beamcli.output.views import by_part, let_go, states
 from beamcli.output.views.static_files import static_files
 from beamcli.output.views.view import CsvFiles, Figures, View
 
@@ -29,10 +28,6 @@ if TYPE_CHECKING:
 _MOST_PROBES, _MOST_DETAILED = 6, 8
 
 
-def _reactions(state: State) -> list[dict[str, float]]:
-    return [dict(zip(COMPONENTS, row)) for row in state.reactions.tolist()]
-
-
 class StaticView(View[StaticResult]):
     words = "static"
 
@@ -41,31 +36,22 @@ class StaticView(View[StaticResult]):
         return {"extremes": extremes_of(self.model, envelope.extremes), "reactions": reactions}
 
     def _state_fields(self, state: State) -> Summary:
-        found: Summary = {
-            "reactions": _reactions(state),
-            "probes": state.probes,
-            "extremes": extremes_of(self.model, state.extremes),
-            "strain_energy": finite(state.strain_energy),
-            "equilibrium_error": state.equilibrium_error,
-        }
-        if self.result.storeys:
-            found["storeys"] = by_part.storey_rows(self.result.storeys, state.storeys)
-        if self.model.is_frame and self.model.has_stiffness:
-            rows = zip(self.model.node_names, state.nodes.tolist())
-            found["nodes"] = {name: {"ux": ux, "uy": uy, "rz": finite(rz)} for name, (ux, uy, rz) in rows}
+        found = states.fields(self.model, state, self.result.storeys)
         if state.note:
             found["note"] = state.note
         if state.envelope:
             found["envelope"] = self._envelope_fields(state.envelope)
+            if state.ever_open:
+                let_go.add_fields(self.model, state.ever_open, found["envelope"], with_soil=False)
             if self.result.storeys:
                 found["envelope"]["storeys"] = by_part.storey_rows(self.result.storeys, state.answers.storeys)
         return found
 
     def fields(self) -> Summary:
         result, found = self.result, self._state_fields(self.result.total)
-        for group, states in (("cases", result.cases), ("combinations", result.combinations)):
-            if states:
-                found[group] = {name: self._state_fields(state) for name, state in states.items()}
+        for group, own in (("cases", result.cases), ("combinations", result.combinations)):
+            if own:
+                found[group] = {name: self._state_fields(state) for name, state in own.items()}
         if result.envelope:
             found["envelope"] = self._envelope_fields(result.envelope)
             if result.storeys:
@@ -86,22 +72,6 @@ class StaticView(View[StaticResult]):
         loads = name or ("all loads at factor 1" if self.result.cases else None)
         return ", ".join(filter(None, [loads, self.result.named(name).note]))
 
-    def _cause(self, peak: Peak) -> str:
-        """The combination, the loaded spans and the vehicles' positions under which a peak occurs."""
-        more, runs = peak.more, self.result.runs
-        parts, spans = [more["combination"]] if more.get("combination") else [], more.get(f"{runs.key}s", {})
-        for case, loaded in (spans if isinstance(spans, dict) else {"": spans}).items():
-            names = [runs.names[number - 1] for number in loaded] if runs.key == "span" else loaded
-            listed = words.listing(names, 6 if runs.key == "span" else 2) or "none"
-            parts.append(f"{case} {runs.key}{'s' * (len(names) != 1)} {listed}".strip())
-        if "position" in more:
-            positions = more["position"] if isinstance(more["position"], list) else [more["position"]]
-            turned = more.get("reversed", False)
-            turned = turned if isinstance(turned, list) else [turned] * len(positions)
-            stances = (self.labels.number("x", at) + " reversed" * back for at, back in zip(positions, turned))
-            parts.append(f"first axle at {', '.join(stances)}")
-        return "; ".join(parts)
-
     def _governing(self, envelope: "Envelope") -> Table:
         tabulator, heading = self._tabulator, self.labels.heading
 
@@ -116,7 +86,7 @@ class StaticView(View[StaticResult]):
                 f"{side} {heading(name)}",
                 tabulator.number(name, p.value),
                 tabulator.where(p),
-                self._cause(p),
+                tabulator.cause(p.more),
                 others(name, p),
             ]
             for name, extreme in envelope.extremes.items()
@@ -168,8 +138,10 @@ class StaticView(View[StaticResult]):
         if name is None:
             yield self._combinations()
         if not envelope or (state.strain_energy and not result.combinations):
-            yield tabulator.reactions("Reactions" + suffix, _reactions(state))
+            yield tabulator.reactions("Reactions" + suffix, states.reactions(state))
             yield tabulator.extremes("Extremes" + suffix, state.extremes)
+        if state.openings:
+            yield let_go.of_states(tabulator, {name: state} if name else result.combinations or {"all loads": state})
         yield self._probes(state, suffix)
         yield from self._by_part(name)
         error = max(own.equilibrium_error for own in (state, *result.combinations.values()))
@@ -198,7 +170,8 @@ class StaticView(View[StaticResult]):
             "second-order static" if self.model.file.analysis.second_order else "static",
         )
         what = ", ".join(filter(None, [order, self._caption(name)]))
-        drawn = diagrams.Drawn(self.model, what, state.diagram, state.extremes, self._factors(name))
+        model = self.model.with_openings(state.openings) if state.openings else self.model
+        drawn = diagrams.Drawn(model, what, state.diagram, state.extremes, self._factors(name))
         return (
             frames.loaded(drawn, state.reactions)
             if self.model.is_frame
@@ -214,9 +187,12 @@ class StaticView(View[StaticResult]):
 
         envelope = self.result.named(name).envelope if name else self.result.envelope
         assert envelope is not None
+        model, state = self.model, self.result.named(name)
+        if state.ever_open and (name or not self.result.combinations):
+            model = model.with_openings(state.ever_open)
         found = self.result.named(name).answers if name else self.result.governed.worst
         drawn = diagrams.Drawn(
-            self.model,
+            model,
             f"envelope of {name}" if name else "envelope",
             envelope.table,
             envelope.extremes,
@@ -266,7 +242,7 @@ class StaticView(View[StaticResult]):
             yield f"Of {len(self.result.combinations)} combinations, these govern most: {', '.join(self._detailed)}."
         for name in self._detailed:
             state = self.result.named(name)
-            ranges = state.envelope.reactions if state.envelope else _reactions(state)
+            ranges = state.envelope.reactions if state.envelope else states.reactions(state)
             yield self._tabulator.reactions(f"Reactions under {name}", ranges)
         yield self._equilibrium(self._detailed or [None])
 
@@ -284,7 +260,7 @@ class StaticView(View[StaticResult]):
         found = flat("", total.extremes) | flat("envelope.", envelope.extremes if envelope else {})
         return (
             found
-            | flat_places(total.probes, _reactions(total))
+            | flat_places(total.probes, states.reactions(total))
             | ({"strain_energy": total.strain_energy} if self.model.has_stiffness else {})
         )
 

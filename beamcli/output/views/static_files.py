@@ -15,10 +15,12 @@ from beamcli.output.csv_files import along, csv, from_rows, stacked
 from beamcli.output.views import by_part
 
 
-def _reactions(model: Model, state: State) -> dict[str, Any]:
+def reaction_columns(model: Model, state: State) -> dict[str, Any]:
     supports = model.file.supports
     place = {key: [getattr(support, key) for support in supports] for key in ("node", "member") if model.is_frame}
     forces = dict(zip(("fx", "fy", "mz"), state.reactions.T))
+    if state.openings and any(support.way for support in supports):
+        forces["lifted"] = state.openings.lifted.tolist()
     return {"support": range(len(supports)), **place, "x": [support.at for support in supports], **forces}
 
 
@@ -52,7 +54,7 @@ def _of_each(key: str, model: Model, states: Mapping[str, State]) -> dict[str, I
     tables = {
         "diagrams": {name: _noted(state, along(model, state.diagram)) for name, state in states.items()},
         "reactions": {
-            name: _noted(state, _reactions(model, state) | (_reaction_bounds(state) if roaming else {}))
+            name: _noted(state, reaction_columns(model, state) | (_reaction_bounds(state) if roaming else {}))
             for name, state in states.items()
         },
     }
@@ -65,7 +67,7 @@ def static_files(result: StaticResult) -> dict[str, Iterator[bytes]]:
     model, total = result.model, result.total
     files = {
         "diagrams.csv": csv(_noted(total, along(model, total.diagram))),
-        "reactions.csv": csv(_noted(total, _reactions(model, total))),
+        "reactions.csv": csv(_noted(total, reaction_columns(model, total))),
     }
     files[f"{result.runs.key}s.csv"] = csv(by_part.run_columns(result.runs, result.governed, [*result.combinations]))
     if result.storeys:

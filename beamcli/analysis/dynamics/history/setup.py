@@ -173,6 +173,7 @@ def prepare(model: Model, modes_at_least: int = 0, divisions: np.ndarray | None 
     """The setup that the case asks for, or one with more modes to superpose, or on the mesh of other `divisions`."""
     settings, warn = model.file.analysis, Warnings(model.case)
     model = validity.checked(model, warn)
+    validity.refuse_one_way_parts(model, "a time history")
     vibration.require_mass(model, warn)
     acting = loadcases.acting(model, warn, "newmark")
     schedule = Schedule(model, acting)

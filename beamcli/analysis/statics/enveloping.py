@@ -1,0 +1,97 @@
+"""Which sets of loads get an envelope, and whether it is found by superposition or by solving each arrangement."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from beamcli.analysis import loadcases
+from beamcli.analysis.notes import Warnings
+from beamcli.analysis.statics import answers, one_way
+from beamcli.analysis.statics.answers import Answers
+from beamcli.analysis.statics.arrangements import Combination, Loaded, can_be_superposed
+from beamcli.analysis.statics.envelope import Envelope, Envelopes
+from beamcli.analysis.statics.equilibrium import Equilibrium
+from beamcli.analysis.statics.load_sets import TOTAL, LoadSets, Options, SetName, subject
+from beamcli.analysis.statics.placements import Placements
+from beamcli.errors import LetsGo
+from beamcli.fem.elements.loading import Action
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.geometry.openings import Openings
+from beamcli.fem.recovery.chords import Runs
+from beamcli.fem.recovery.gauges import Gauge
+from beamcli.fem.recovery.storeys import Storeys
+
+
+class Enveloped(NamedTuple):
+    overall: Envelope | None  # over all combinations
+    own: dict[SetName, Envelope]  # of each case and combination with a vehicle, a pattern or a spectrum
+    answers: dict[SetName, Answers]  # of those, and of all loads together if there are no combinations
+    ever_open: dict[SetName, Openings]
+
+
+class _Ways(NamedTuple):
+    """One set of loads as one combination, or as one for each arrangement."""
+
+    each: list[Combination]
+    answers: Answers | None
+    ever_open: Openings | None = None
+
+
+class _Maker:
+    def __init__(self, envelopes: Envelopes, storeys: Storeys | None, options: Options) -> None:
+        self.envelopes, self.storeys, self.options, self.model = envelopes, storeys, options, envelopes.runs.model
+
+    def _answers(self, combination: Combination) -> Answers:
+        return answers.of_combination(combination, self.envelopes.places, self.storeys)
+
+    def _arranged(self, key: SetName, whole: Loaded) -> _Ways:
+        def solve(model: Model, factors: dict[Action, float]) -> tuple[Combination, Answers, Equilibrium]:
+            where = f"with its patterns and vehicles at their worst, {subject(key)}"
+            state = one_way.equilibrium(model, loadcases.constant(model, factors), Warnings(model.case), where)
+            combination = self.envelopes.combination(whole._replace(factors=factors, state=state.without_matrices()))
+            return combination, self._answers(combination), state.without_matrices()
+
+        def measure(found: tuple[Combination, Answers, Equilibrium]) -> np.ndarray:
+            combination, own, state = found
+            sizes = np.append(
+                Gauge.of_reactions(state.system).read(state.x), combination.fields.values.max(axis=(1, 2))
+            )
+            return np.concatenate([-own.bounds[0], own.bounds[1], own.storeys, sizes, -sizes], axis=None)
+
+        solved = Placements(self.model, whole.factors).solved(solve, measure)
+        for (combination, _, _), arrangement in solved:
+            combination.arrangement = arrangement
+        each, found, states = zip(*(parts for parts, _ in solved))
+        lifted, slack = (np.any([state.openings[part] for state in states], axis=0) for part in (0, 1))
+        return _Ways(list(each), answers.governed(found).worst, Openings(lifted, slack))
+
+    def ways(self, key: SetName, factors: dict[Action, float], state: Equilibrium) -> _Ways:
+        swings = tuple((swing, factors[action]) for action, swing in self.options.swings.items() if factors.get(action))
+        whole = Loaded(key[1] if key[0] == "combination" else None, factors, state, swings)
+        if self.model.has_one_way_parts and loadcases.roaming(self.model, factors):
+            return self._arranged(key, whole)
+        combination = self.envelopes.combination(whole)
+        return _Ways([combination], None if combination.is_plain else self._answers(combination))
+
+
+def enveloped(
+    sets: LoadSets, solutions: dict[SetName, Equilibrium], options: Options, runs: Runs, storeys: Storeys | None
+) -> Enveloped:
+    """A load case goes without an envelope if it has none by itself."""
+    model, envelopes, made = runs.model, Envelopes(solutions[TOTAL].system.elements, runs), dict[SetName, _Ways]()
+    maker, leading = _Maker(envelopes, storeys, options), [key for key in sets if key[0] == "combination"] or [TOTAL]
+    for key in leading:
+        made[key] = maker.ways(key, sets[key], solutions[key])
+    for key in (key for key in solutions if key[0] == "load case" and options.varies(model, sets[key])):
+        if model.has_one_way_parts or all(can_be_superposed(model, a) for a in loadcases.roaming(model, sets[key])):
+            try:
+                made[key] = maker.ways(key, sets[key], solutions[key])
+            except LetsGo:
+                if any(key[1] in criterion.combination for criterion in model.file.criteria):
+                    raise
+    worst = {key: ways.answers for key, ways in made.items() if ways.answers}
+    ever_open = {key: ways.ever_open for key, ways in made.items() if ways.ever_open}
+    if options.brief:
+        return Enveloped(None, {}, worst, ever_open)
+    own = {key: envelopes.over(made[key].each) for key in worst if key != TOTAL}
+    return Enveloped(envelopes.over([one for key in leading for one in made[key].each]), own, worst, ever_open)

@@ -1,0 +1,41 @@
+"""The sets of loads that a static analysis solves, and what else it is told."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, NamedTuple
+
+from beamcli.analysis import loadcases
+from beamcli.case import checks
+from beamcli.fem.elements.loading import Action
+from beamcli.fem.geometry.model import Model
+
+if TYPE_CHECKING:
+    from beamcli.analysis.statics.arrangements import Swing
+
+SetName = tuple[str, str]
+"""("load case" or "combination", its name)."""
+LoadSets = dict[SetName, dict[Action, float]]
+TOTAL = ("", "")
+
+
+class Options(NamedTuple):
+    swings: "Mapping[Action, Swing]" = {}  # the peaks of each response spectrum among the loads
+    brief: bool = False  # only what the criteria need, and so no envelopes
+
+    def varies(self, model: Model, factors: dict[Action, float]) -> bool:
+        """Whether these loads have an envelope of their own."""
+        return bool(loadcases.roaming(model, factors) or any(factors.get(action) for action in self.swings))
+
+
+def load_sets(model: Model) -> LoadSets:
+    everything = loadcases.factors(model, None)
+    sets: LoadSets = {TOTAL: everything}
+    sets |= {("load case", name): {} for name in checks.case_names(model.file)}
+    for action in everything:
+        if (name := loadcases.entry_of(model, action).case) is not None:
+            sets["load case", name][action] = 1.0
+    return sets | {("combination", name): loadcases.factors(model, name) for name in model.file.combinations}
+
+
+def subject(key: SetName) -> str:
+    """How a message about a set begins."""
+    return f"{key[0]} '{key[1]}' is" if key != TOTAL else "the loads are"

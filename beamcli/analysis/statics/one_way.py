@@ -1,0 +1,135 @@
+"""Equilibrium with parts that act one way, and the state that they leave for the linear analyses.
+
+Soil is bedded only where the last solution pressed on it. That is Newton's method: the pressure vanishes at an edge of
+contact, so an error in the edge has an effect of second order. The edges are roots of the deflection, not nodes.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from beamcli.analysis import loadcases, refinement
+from beamcli.analysis.notes import Warnings
+from beamcli.analysis.statics.equilibrium import Equilibrium, Statics, second_order
+from beamcli.analysis.statics.separating import Separating, in_words
+from beamcli.errors import LetsGo, MechanismError, NoAnswerError
+from beamcli.fem.elements.force_based import Elements
+from beamcli.fem.elements.loading import Factors
+from beamcli.fem.geometry.mesh import Mesh
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.geometry.places import Places, distinct
+from beamcli.fem.recovery.extremes import roots
+from beamcli.fem.system import System
+
+_AT_REST = 1e-11  # of the largest deflection: soil that moves away by less still touches
+_EDGES_STAY = 1e-9  # of a member's length
+_WEAK_SOIL = 1e-8  # stands in for lifted soil in a round that nothing else would hold
+_TIPS = 1e9  # times the displacement with full contact
+_ROUGH = 1e-3  # the error of a mesh on which the contact is worth finding
+_MOST_ROUNDS = 400
+
+
+def _free_soil(state: Equilibrium) -> np.ndarray:
+    """The start and end of each stretch on which the structure moves away from soil that cannot follow."""
+    system, mesh, model = state.system, state.system.mesh, state.system.model
+    w = system.elements.interpolate(system.elements.shapes.w, system.dofs.gather(state.x)[system.dofs.bend])
+    away = w * np.repeat(model.soil_ways, np.diff(mesh.stretch_cells)) * model.soil_side[mesh.cell_member]
+    cell, xi = roots(away)
+    ends = np.arange(len(model.lengths)) + 1j * model.lengths
+    inner = mesh.cell_keys[cell] + 1j * xi * mesh.cell_length[cell]
+    keys = distinct(np.concatenate([mesh.cell_keys, inner, ends]), model.lengths)
+    start, end = keys[:-1][keys.real[1:] == keys.real[:-1]], keys[1:][keys.real[1:] == keys.real[:-1]]
+    middles = mesh.evaluate(away, *mesh.locate(Places.of((start + end) / 2), slack=0))
+    is_free = middles > _AT_REST * np.abs(w).max() * np.minimum(1, (end - start).imag / mesh.h.max())
+    edges, counts = np.unique(np.append(start[is_free], end[is_free]), return_counts=True)
+    return edges[counts == 1]
+
+
+class OneWayStatics(Statics):
+    """Each set of loads is solved whole. Its system has the nodes of this mesh, and cells of its own."""
+
+    @cached_property
+    def _parts(self) -> Separating:
+        return Separating(self.linear)
+
+    def _with_this_soil(self, factors: Factors, name: str, in_second_order: bool) -> Equilibrium:
+        loading = self.loading(factors)
+        first = self._parts.solve(loading, name)
+
+        def solve(system: System) -> Equilibrium:
+            return Separating(system, self._parts).solve(loading, name, first.openings)
+
+        return second_order(first, name, solve) if in_second_order else first
+
+    def _bedded(self, free_soil: np.ndarray, left: float) -> "OneWayStatics":
+        model, mesh = self.linear.model, self.linear.mesh
+        openings = model.openings._replace(free_soil=free_soil, soil_left=left)
+        return OneWayStatics(Elements(Mesh(model.with_openings(openings), mesh.divisions)))
+
+    def _in_contact(self, state: Equilibrium, factors: Factors, name: str, in_second_order: bool) -> Equilibrium:
+        """Repeat from this state until the edges of contact stay."""
+        model, moves, is_held = self.linear.model, self.linear.dofs.translations, True
+        reach = _TIPS * np.abs(state.x[moves]).max()
+        for _ in range(_MOST_ROUNDS):
+            assumed, found = state.system.model.openings.free_soil, _free_soil(state)
+            slack = _EDGES_STAY * model.lengths.max()
+            stays = len(found) == len(assumed) and np.abs(found - assumed).max(initial=0) <= slack
+            if stays and is_held:
+                return state
+            if stays or np.abs(state.x[moves]).max() > reach:
+                assert state.openings is not None
+                raise LetsGo(f"{name} not carried: {in_words(model, state.openings)}, and then tips or floats away")
+            try:
+                state, is_held = self._bedded(found, 0.0)._with_this_soil(factors, name, in_second_order), True
+            except (LetsGo, MechanismError):
+                state, is_held = self._bedded(found, _WEAK_SOIL)._with_this_soil(factors, name, False), False
+        raise NoAnswerError(f"{name} not carried: the edges at which the structure lifts off the soil do not settle")
+
+    def solve(self, factors: Factors, name: str = "the loads are") -> Equilibrium:
+        model = self.linear.model
+        if not model.soil_ways.any():
+            return self._with_this_soil(factors, name, model.file.analysis.second_order)
+        mesh, needed = self.linear.mesh, refinement.density(self.linear.elements, _ROUGH)
+        if not model.file.mesh.elements and (needed * mesh.h > 1).any() and mesh.count < refinement.MOST_ELEMENTS / 2:
+            raise refinement.TooCoarse(needed)
+        state = self._in_contact(self._with_this_soil(factors, name, False), factors, name, False)
+        if not model.file.analysis.second_order:
+            return state
+        bedded = self._bedded(state.system.model.openings.free_soil, 0.0)
+        return self._in_contact(bedded._with_this_soil(factors, name, True), factors, name, True)
+
+
+def statics_of(elements: Elements) -> Statics:
+    return OneWayStatics(elements) if elements.mesh.model.has_one_way_parts else Statics(elements)
+
+
+def equilibrium(model: Model, factors: Factors, warn: Warnings, name: str = "the loads are") -> Equilibrium:
+    """Of one set of loads, on the mesh that it needs."""
+
+    def attempt(elements: Elements) -> tuple[Equilibrium, np.ndarray | None]:
+        state = statics_of(elements).solve(factors, name)
+        return state, state.density(model.file.mesh.tolerance)
+
+    return refinement.refined(model, warn, attempt)
+
+
+def linearised(model: Model, warn: Warnings, analysis: str, constant: Factors | None = None) -> Model:
+    """The model without what lets go under the constant loads, for an analysis of small motions about that state."""
+    if not model.has_one_way_parts:
+        return model
+    if constant is None:
+        constant = loadcases.constant(model, loadcases.factors(model, model.file.analysis.combination))
+    openings = equilibrium(model.under_loads(), constant, Warnings(model.case), "the constant loads are").openings
+    assert openings is not None
+    message = f"the {analysis} analysis keeps the state under the constant loads, in which {in_words(model, openings)}"
+    warn(model.one_way_keys[0], message)
+    return model.with_openings(openings)
+
+
+def contact(model: Model, free_soil: np.ndarray) -> np.ndarray:
+    """The start and end (stretches, 2) of each stretch that lies on soil and touches it, as keys."""
+    bedded = (s for s, k in zip(model.case.stretches, model.typical["foundation"]) if k > 0)
+    keys = np.array([complex(s.member, x) for s in bedded for x in (s.start, s.end)])
+    edges, counts = np.unique(np.append(keys, free_soil), return_counts=True)
+    pairs = edges[counts % 2 == 1].reshape(-1, 2)
+    return pairs[np.diff(pairs).imag[:, 0] > _EDGES_STAY * model.size]

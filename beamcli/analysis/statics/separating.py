@@ -1,0 +1,123 @@
+"""Supports that lift and bars that go slack, on one system in which all of them act.
+
+Each is given an opening z ≥ 0 as an imposed deformation. Its force, counted in the direction that it can carry, is then
+p = p₀ + S·z, and must be positive or else zero with z positive.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from beamcli.analysis.statics.equilibrium import Equilibrium
+from beamcli.case import limits
+from beamcli.case.text import words
+from beamcli.errors import LetsGo, NoAnswerError
+from beamcli.fem.elements.curves import SpanLoad
+from beamcli.fem.elements.loading import Loading
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.geometry.openings import Openings
+from beamcli.fem.solvers import complementarity
+from beamcli.fem.solvers.complementarity import NO_STIFFNESS
+from beamcli.fem.stiff_parts import solve_static
+from beamcli.fem.system import System
+
+_SHUT = 1e-10  # of the largest displacement: a smaller opening is rounding
+_TAKES_PART = 1e-4  # of the largest opening of a mechanism
+_VALUES_AT_A_TIME = 2_000_000
+_MOST_NAMED = 8
+
+
+def in_words(model: Model, openings: Openings) -> str:
+    """What has let go."""
+    supports = [model.file.supports[i] for i in np.flatnonzero(openings.lifted)]
+    places = [own.node or f"{own.member + ' ' if own.member else ''}x = {own.at:g}" for own in supports]
+    bars = [model.member_names[i] for i in np.flatnonzero(openings.slack)]
+    parts = [f"it lifts off at {words.listing(places, _MOST_NAMED)}"] * bool(places)
+    parts += [f"{words.listing(bars, _MOST_NAMED)} {'go' if len(bars) > 1 else 'goes'} slack"] * bool(bars)
+    return ", and ".join(parts + ["it lifts off the soil"] * bool(len(openings.free_soil))) or "every one-way part acts"
+
+
+class Separating:
+    def __init__(self, system: System, first_order: "Separating | None" = None) -> None:
+        self.system, self.model, self.first_order = system, system.model, first_order
+        model, mesh, dofs = system.model, system.mesh, system.dofs
+        members = model.file.frame.members.values() if model.file.frame else ()
+        self.bar_ways = np.array([{"compression": 1, "tension": -1, None: 0}[own.only] for own in members] or [0])
+        self.supports, self.bars = np.array(list(dofs.one_way_rows), int), np.flatnonzero(self.bar_ways)
+        self.support_rows, count = np.array(list(dofs.one_way_rows.values()), int), len(self.supports) + len(self.bars)
+        if count > limits.ONE_WAY_PARTS:
+            message = f"{count:,} one-way parts are past the limit of {limits.ONE_WAY_PARTS:,}"
+            raise model.case.source.error(model.one_way_keys[0], message)
+        element = np.flatnonzero(self.bar_ways[mesh.member])
+        member = mesh.member[element]
+        rows = np.append(self.support_rows, dofs.forces[-1, element])
+        columns = np.append(np.arange(len(self.supports)), len(self.supports) + self.bars.searchsorted(member))
+        ways = [model.file.supports[i].way for i in self.supports]
+        values = np.append(ways, self.bar_ways[member] * mesh.h[element] / model.lengths[member])
+        self.imposed = sparse.csc_array((values, (rows, columns)), shape=(dofs.count, count))
+        """The right-hand side of a unit opening of each part. Minus its transpose reads their forces."""
+        self.solver = system.solve if first_order is None else system.factor()
+
+    @cached_property
+    def _stiffness(self) -> tuple[np.ndarray, np.ndarray]:
+        """S with a diagonal of at most 1, and the scale of each part. A determinate one takes the model's."""
+        (n, count), model = self.imposed.shape, self.model
+        blocks = np.array_split(np.arange(count), 1 + n * count // _VALUES_AT_A_TIME)
+        S = -np.hstack([self.imposed.T @ self.solver.quick(self.imposed[:, block].toarray()) for block in blocks])
+        if self.first_order is None:
+            of_bars = 1 / (model.typical["axial"] * model.lengths)[self.bars] if len(self.bars) else []
+            bending = 1 / (model.typical["bending"].max() * model.size**3)
+            softest = (
+                bending if model.layout.on_x_axis else max(bending, 1 / (model.typical["axial"].max() * model.size))
+            )
+            scale = np.maximum(S.diagonal(), np.append(np.full(len(self.supports), softest), of_bars)) ** 0.5
+        else:
+            scale = self.first_order._stiffness[1]
+        return (S + S.T) / 2 / np.outer(scale, scale), scale
+
+    def _openings(self, is_open: np.ndarray) -> Openings:
+        lifted, slack, free_soil, _ = self.model.openings
+        lifted, slack = lifted.copy(), slack.copy()
+        lifted[self.supports], slack[self.bars] = np.split(is_open, [len(self.supports)])
+        return Openings(lifted, slack, free_soil)
+
+    def _without_play(self, z: np.ndarray, name: str) -> tuple[np.ndarray, bool]:
+        """Where openings can change without any force, the least ones; and whether they can."""
+        index = np.ix_(z > 0, z > 0)
+        stiffness, shapes = np.linalg.eigh((self.first_order or self)._stiffness[0][index])
+        resisting, free = shapes[:, stiffness >= NO_STIFFNESS], shapes[:, stiffness < NO_STIFFNESS]
+        if self.first_order is not None:
+            if np.linalg.eigvalsh(resisting.T @ self._stiffness[0][index] @ resisting).min(initial=1) < 0:
+                raise NoAnswerError(f"{name} past buckling once {in_words(self.model, self._openings(z > 0))}")
+            return z, bool(free.size)
+        least = z.copy()
+        least[z > 0] -= free @ (free.T @ z[z > 0])
+        return (least if least.min() >= -_SHUT * z.max() else z), bool(free.size)
+
+    def solve(self, loading: Loading, name: str, guess: Openings | None = None) -> Equilibrium:
+        system, mesh = self.system, self.system.mesh
+        rhs = loading.rhs(system.elements)
+        x = solve_static(system, self.solver, rhs)
+        forces = -(self.imposed.T @ x)
+        if not (forces < 0).any():
+            return Equilibrium(system, loading, x, openings=self._openings(forces < 0))
+        S, scale = self._stiffness
+        is_open = guess and np.append(guess.lifted[self.supports], guess.slack[self.bars])
+        rounding = _SHUT * np.abs(x[system.dofs.forces[::2]]).max()
+        found = complementarity.solve(S, np.where(np.abs(forces) > rounding, forces, 0) / scale, is_open)
+        if found is None:
+            raise NoAnswerError(f"{name} past buckling, once one-way parts let go")
+        if not found.is_bounded:
+            what = in_words(self.model, self._openings(found.z > _TAKES_PART * found.z.max()))
+            raise LetsGo(f"{name} not carried: {what}, and then nothing holds the structure")
+        z, has_play = self._without_play(found.z, name)
+        z = np.maximum(z, 0) / scale
+        x = solve_static(system, self.solver, rhs + self.imposed @ z)
+        openings = self._openings(z > _SHUT * np.abs(x[system.dofs.translations]).max())
+        x[self.support_rows[openings.lifted[self.supports]]] = 0.0
+        if len(self.bars):
+            strain = np.zeros(len(self.bar_ways))
+            strain[self.bars] = (self.bar_ways / self.model.lengths)[self.bars] * z[len(self.supports) :]
+            loading = Loading(loading.nodal, loading.span.plus(SpanLoad(strain=strain[mesh.cell_member][None])))
+        return Equilibrium(system, loading, x, openings=openings, has_play=has_play)

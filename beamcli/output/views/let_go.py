@@ -1,0 +1,53 @@
+"""What has lifted, what is slack, and where the soil touches."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from beamcli.analysis.statics.one_way import contact
+from beamcli.analysis.statics.state import State
+from beamcli.case.text import words
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.geometry.openings import Openings
+from beamcli.output.summary import Summary
+from beamcli.output.tables import Table, Tabulator, table
+
+_MOST_NAMED = 8
+
+
+def add_fields(model: Model, openings: Openings, found: Summary, with_soil: bool = True) -> None:
+    """To a summary that has the reactions."""
+    for support, reaction, lifted in zip(model.file.supports, found["reactions"], openings.lifted.tolist()):
+        reaction |= {"lifted": lifted} if support.way else {}
+    if model.file.frame and any(member.only for member in model.file.frame.members.values()):
+        found["slack"] = [model.member_names[i] for i in np.flatnonzero(openings.slack)]
+    if model.soil_ways.any() and with_soil:
+        found["contact"] = [
+            ({"member": model.member_names[int(a.real)]} if model.is_frame else {}) | {"from": a.imag, "to": b.imag}
+            for a, b in contact(model, openings.free_soil).tolist()
+        ]
+
+
+def of_states(tabulator: Tabulator, states: Mapping[str, State]) -> Table:
+    """With patterns and vehicles, a support or a bar is named if it lets go in any of their positions."""
+    model, x, supports = tabulator.model, tabulator.labels.number, tabulator.support_names()
+
+    def cells(state: State) -> list[str]:
+        assert state.openings is not None
+        own: Summary = {"reactions": []}
+        add_fields(model, state.openings, own)
+        ever = state.ever_open or state.openings
+        touching = (
+            f"{c.get('member', 'x =')} {x('x', c['from'])} to {x('x', c['to'])}" for c in own.get("contact", ())
+        )
+        columns = [
+            ([supports[i] for i in np.flatnonzero(ever.lifted)], any(s.way for s in model.file.supports)),
+            ([model.member_names[i] for i in np.flatnonzero(ever.slack)], "slack" in own),
+            (list(touching), "contact" in own),
+        ]
+        return [(words.listing(names, _MOST_NAMED) or "none") * applies for names, applies in columns]
+
+    roams = any(state.ever_open for state in states.values())
+    title = "One-way parts" + " (lifted or slack: in any position of the loads)" * roams
+    rows = ([name, *cells(state)] for name, state in states.items())
+    return table(title, ["", "lifted", "slack", "soil touches"], rows).without_blank_columns()

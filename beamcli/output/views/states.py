@@ -1,0 +1,30 @@
+"""One state of equilibrium in a summary."""
+
+from beamcli.analysis.statics.state import State
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.recovery.gauges import COMPONENTS
+from beamcli.fem.recovery.storeys import Storeys
+from beamcli.output.summary import Summary, extremes_of, finite
+from beamcli.output.views import by_part, let_go
+
+
+def reactions(state: State) -> list[dict[str, float]]:
+    return [dict(zip(COMPONENTS, row)) for row in state.reactions.tolist()]
+
+
+def fields(model: Model, state: State, storeys: Storeys | None) -> Summary:
+    found: Summary = {
+        "reactions": reactions(state),
+        "probes": state.probes,
+        "extremes": extremes_of(model, state.extremes),
+        "strain_energy": finite(state.strain_energy),
+        "equilibrium_error": state.equilibrium_error,
+    }
+    if storeys:
+        found["storeys"] = by_part.storey_rows(storeys, state.storeys)
+    if model.is_frame and model.has_stiffness:
+        rows = zip(model.node_names, state.nodes.tolist())
+        found["nodes"] = {name: {"ux": ux, "uy": uy, "rz": finite(rz)} for name, (ux, uy, rz) in rows}
+    if state.openings:
+        let_go.add_fields(model, state.openings, found)
+    return found
