@@ -12,7 +12,7 @@ from beamcli.fem.geometry.places import Places
 from beamcli.fem.recovery.crossing import Vehicle
 from beamcli.fem.recovery.stations import Diagram
 from beamcli.output.labels import Labels, number
-from beamcli.output.plots import frames, graphs, symbols
+from beamcli.output.plots import failures, frames, graphs, symbols
 from beamcli.output.plots.sheet import BLUE, GREY, INK, ORANGE, RED, Panel, Sheet, shortened, title_of
 from beamcli.output.plots.sketch import beam_range, broken, fit_frame
 
@@ -49,6 +49,7 @@ class _Stage:
         self.line = ax.plot([], [], color=BLUE, linewidth=1.2 * sketch.width, zorder=5, animated=True)[0]
         self.masses = ax.plot([], [], "s", color=GREY, mec=INK, ms=8 * sketch.scale, mew=0.6, animated=True)[0]
         self.hinges = ax.plot([], [], "o", color=INK, mfc="white", ms=5 * sketch.scale, animated=True)[0]
+        self.plastic = ax.plot([], [], "o", color=RED, ms=3 + 4 * sketch.scale, animated=True)[0]
         self.dot = ax.plot([], [], "o", color=ORANGE, ms=5, animated=True)[0]
         self.arrows = ax.plot([], [], color=RED, linewidth=1.4, animated=True)[0]
         self.clock = ax.text(
@@ -74,10 +75,11 @@ class _Stage:
         times: np.ndarray,
         values: np.ndarray,
         probe: Places,
-        clock: Callable[[float], str],
+        clock: Callable[[int], str],
         vehicles: Sequence[Vehicle] = (),
+        yielded: Callable[[int], Places] | None = None,
     ) -> bytes:
-        """A frame for each time, with a dot at the probe and a cursor at its value."""
+        """A frame for each time, with a dot at the probe, a cursor at its value, and the plastic hinges so far."""
         canvas, low_high = self.sheet.canvas, self.bottom.ax.get_ylim()
         canvas.draw()
         background = canvas.copy_from_bbox(self.sheet.figure.bbox)
@@ -93,10 +95,21 @@ class _Stage:
                 ):
                     marks.set_data(*self.at(i, places))
                 self.cursor.set_data([t] * 3, [low_high[0], value, low_high[1]])
-                self.clock.set_text(clock(t))
+                self.clock.set_text(clock(i))
+                if yielded:
+                    self.plastic.set_data(*self.at(i, yielded(i)))
                 axles = [vehicle.axles(np.array([vehicle.speed * t]))[1:] for vehicle in vehicles]
                 self.arrows.set_data(*_arrows(self.top, [(self.at(i, places), fy) for places, fy in axles]).T)
-                for artist in (self.line, self.masses, self.hinges, self.dot, self.arrows, self.clock, self.cursor):
+                for artist in (
+                    self.line,
+                    self.masses,
+                    self.hinges,
+                    self.plastic,
+                    self.dot,
+                    self.arrows,
+                    self.clock,
+                    self.cursor,
+                ):
                     artist.axes.draw_artist(artist)  # type: ignore[union-attr]
                 yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
@@ -172,7 +185,7 @@ def of_motion(
         stage.bottom.ax.axvspan(times[0], times[-1], color=ORANGE, alpha=0.12, linewidth=0)
     decimals = max(0, 1 - int(np.floor(np.log10(times[1] - times[0] or 1))))
     values = np.interp(times, trace.t, trace.values)
-    return stage.film(times, values, trace.place, lambda t: f"t = {t:.{decimals}f} {labels.unit('t')}", vehicles)
+    return stage.film(times, values, trace.place, lambda i: f"t = {times[i]:.{decimals}f} {labels.unit('t')}", vehicles)
 
 
 def of_shape(model: Model, what: str, shape: Diagram, frequency: float) -> bytes:
@@ -186,4 +199,39 @@ def of_shape(model: Model, what: str, shape: Diagram, frequency: float) -> bytes
         period * fine, np.cos(2 * np.pi * fine), "Amplitude", labels.heading("t", "time") if frequency else "cycles"
     )
     peak = places.take(np.array([np.maximum(ux[0], uy[0]).argmax()]))
-    return stage.film(period * phase, np.cos(2 * np.pi * phase), peak, lambda t: f"t = {t / period:.2f} T")
+    return stage.film(period * phase, np.cos(2 * np.pi * phase), peak, lambda i: f"t = {phase[i]:.2f} T")
+
+
+class Push(NamedTuple):
+    """The load factor over one displacement."""
+
+    watched: str
+    place: Places
+    displacement: np.ndarray
+    factor: np.ndarray
+
+
+def of_hinges(model: Model, places: Places, shapes: np.ndarray, push: Push, marks: failures.Marks) -> bytes:
+    """The shapes (points, 2, places) as the load grows, evenly along the curve, and then a pause at collapse."""
+    labels, sign = Labels.of(model), 1 if push.displacement[-1] >= push.displacement[0] else -1
+    moved = sign * push.displacement * labels.factor("uy")
+    way = np.append(
+        0, np.cumsum(np.hypot(np.diff(moved) / (np.ptp(moved) or 1), np.diff(push.factor) / push.factor[-1]))
+    )
+    index = np.interp(np.linspace(0, 1.25 * way[-1], FRAMES), way, np.arange(len(way)))
+    ux, uy = between(shapes, index).transpose(1, 0, 2)
+    stage = _Stage(model, "plastic hinges", places, ux * model.is_frame, uy, True)
+    stage.bottom.graph(
+        (min(moved.min(), 0), moved.max() + 0.05 * (np.ptp(moved) or 1)), push.factor, "Load factor", pad=0.12
+    )
+    stage.bottom.ax.plot(moved, push.factor, color=INK, linewidth=0.9)
+    stage.bottom.ax.set_xlabel(labels.heading("uy", "−" * (sign < 0) + push.watched), labelpad=1)
+    member, x = failures.inset_places(model, marks, stage.top.point[0])
+    formed, factors = np.array([mark.point for mark in marks]), between(push.factor, index)
+    return stage.film(
+        between(moved, index),
+        factors,
+        push.place,
+        lambda i: f"load factor {number(factors[i]):<6}",
+        yielded=lambda i: Places(member, x, x < 0).take(formed <= index[i]),
+    )

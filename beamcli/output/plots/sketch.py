@@ -9,7 +9,7 @@ from beamcli.fem.geometry.model import Model
 from beamcli.fem.recovery.chords import Runs
 from beamcli.output.labels import Labels
 from beamcli.output.plots import symbols
-from beamcli.output.plots.sheet import BLUE, GREY, INK, Panel, shortened
+from beamcli.output.plots.sheet import BLUE, FAINT, GREY, INK, ORANGE, Panel, shortened
 
 FEW = 40
 """Up to this many members, supports or loads are named."""
@@ -52,15 +52,18 @@ class Sketch:
                 points = np.concatenate(group) * self.scale
                 self.panel.reserve(xy, points.min(axis=0), points.max(axis=0))
 
-    def members(self, colour: str = INK, weight: float = 1.0, dashed: bool = False) -> None:
+    def members(self, colour: str = INK, weight: float = 1.0) -> None:
+        """Slack bars are dashed."""
         model = self.model
         for ends in model.xy[model.ends] if len(model.ends) <= FEW else ():
             self.panel.avoid(ends)
         widths = np.where(model.is_bar, 0.65, 1.0) * self.width * weight
-        style = (0, (4, 3)) if dashed and self.room > 30 else "solid"
-        self.ax.add_collection(
-            LineCollection(model.xy[model.ends], colors=colour, linewidths=widths, linestyles=style, zorder=3), False
-        )
+        slack = model.openings.slack
+        for chosen, own, style in ((~slack, colour, "solid"), (slack, FAINT if colour == FAINT else ORANGE, "dashed")):
+            lines = LineCollection(model.xy[model.ends[chosen]], colors=own, linewidths=widths[chosen], zorder=3)
+            lines.set_linestyle(style)  # type: ignore[arg-type]
+            if chosen.any():
+                self.ax.add_collection(lines, False)
 
     def depth(self) -> None:
         """On a beam whose stiffness changes, a band as deep as a rectangle of that stiffness would be."""
@@ -120,10 +123,18 @@ class Sketch:
     def supports(self, colour: str = INK) -> None:
         model = self.model
         places = zip(model.file.supports, model.position(*model.supports[:2]).T, *model.supports[:2])
-        self.draw([(xy, symbols.support(entry, self._outward(m, x))) for entry, xy, m, x in places], colour, 0.9)
+        placed = [(xy, symbols.support(entry, self._outward(m, x))) for entry, xy, m, x in places]
+        self.draw([own for own, lifted in zip(placed, model.openings.lifted) if not lifted], colour, 0.9)
+        for xy, lines in (own for own, lifted in zip(placed, model.openings.lifted) if lifted):
+            self.draw([(xy, [line - (0, 5) for line in lines])], ORANGE, 0.9)
+            self.panel.label(xy - (0, 24 * self.scale) * self.panel.point, "lifted", (0, -1), ORANGE, 1, False)
+        braces = model.position(*model.places(model.file.braces)[:2]).T
+        if len(braces):
+            self.ax.plot(*braces.T, "x", color=colour, ms=7, mew=1.2, zorder=6)
         for s in model.case.stretches:
             if s.values.get("foundation", 0):
                 x = np.linspace(s.start, s.end, max(2, int((s.end - s.start) / self.panel.point[0] / 7)))
+                x = x[model.openings.touches(s.member + 1j * (x + 1e-9 * (x.mean() - x)))]
                 c, sine = model.direction[:, s.member]
                 coil = symbols.turned(
                     [np.array([(0, 0), (2, -2), (-2, -4), (2, -6), (0, -8), (-3.5, -8), (3.5, -8)])],

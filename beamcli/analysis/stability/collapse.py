@@ -1,0 +1,253 @@
+"""Plastic collapse in first order, with elastic-perfectly-plastic hinges."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from beamcli.analysis import loadcases, validity
+from beamcli.analysis.notes import Warnings
+from beamcli.analysis.result import Progress, Result, no_progress
+from beamcli.analysis.stability import buckling
+from beamcli.analysis.stability.plastic import strength
+from beamcli.analysis.stability.plastic.hinge_log import PlasticHinge, hinges_of
+from beamcli.analysis.stability.plastic.kinks import Kinked, Kinks, Response
+from beamcli.analysis.stability.plastic.stepping import Load, Step, Stepper
+from beamcli.analysis.statics.equilibrium import Equilibrium, Statics
+from beamcli.analysis.statics.state import State, describe
+from beamcli.case import limits, profiles
+from beamcli.case.text import words
+from beamcli.errors import BeamError, NoAnswerError, NothingFails
+from beamcli.fem.elements.curves import SpanLoad
+from beamcli.fem.elements.force_based import Elements
+from beamcli.fem.elements.loading import Action, Loader
+from beamcli.fem.geometry.mesh import Mesh
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.geometry.places import Places
+from beamcli.fem.recovery.chords import Runs
+from beamcli.fem.recovery.fields import Fields, recover
+from beamcli.fem.recovery.stations import Diagram, stations
+from beamcli.fem.recovery.storeys import Storeys, storeys_of
+from beamcli.fem.system import System
+
+_NOTABLE_AXIAL_FORCE = 0.15  # of the squash load, from which it takes more than a few percent from an I-section's Mp
+_SAFE_FROM_BUCKLING = 10.0  # times the collapse factor; by Merchant and Rankine that leaves a loss of 9%
+_ROUNDING = 1e-10  # of the largest force, times the size
+_MOST_POINTS = 40  # of the curve between two hinges
+
+
+class Curve(NamedTuple):
+    """The load factor over one displacement: at the first probe, else where the growing loads move it most."""
+
+    place: Places
+    name: str  # "ux" or "uy"
+    steps: np.ndarray
+    factor: np.ndarray
+    displacement: np.ndarray
+    probes: dict[str, dict[str, np.ndarray]]
+    shapes: np.ndarray  # (points, 2, stations): ux and uy
+    stations: Places
+
+
+@dataclass(frozen=True)
+class CollapseResult(Result):
+    analysis = "collapse"
+    factor: float
+    hinges: tuple[PlasticHinge, ...]
+    state: State
+    """At collapse."""
+    loads: dict[Action, float]  # the factor on each at collapse
+    storeys: Storeys | None
+    mechanism: Diagram
+    curve: Curve
+
+    @property
+    def factors(self) -> np.ndarray:
+        return np.array([self.factor])
+
+
+class _Shapes:
+    """The structure at each step, on a mesh that is cut at every kink."""
+
+    def __init__(
+        self, stepper: Stepper, steps: list[Step], held: dict[Action, float], growing: dict[Action, float]
+    ) -> None:
+        assert stepper.mechanism is not None
+        self.stepper, self.steps, self.held, self.growing = stepper, steps, held, growing
+        self.kinks, mesh = Kinks(*map(np.concatenate, zip(*(step.kinks for step in steps)))), stepper.mesh
+        self.counts = np.cumsum([len(step.kinks.r) for step in steps])
+        keys = [
+            mesh.member[own.element] + 1j * (mesh.start[own.element] + own.r) for own in (self.kinks, stepper.mechanism)
+        ]
+        self.elements = Kinked(Mesh(mesh.model.with_breaks(np.concatenate(keys))))
+        self.system, self.loader = System(self.elements), Loader(self.elements)
+
+    def loads(self, i: int) -> dict[Action, float]:
+        return self.held | {action: factor * self.steps[i].factor for action, factor in self.growing.items()}
+
+    def equilibrium(self, i: int) -> Equilibrium:
+        """The elements have this step's kinks until another is asked for."""
+        self.elements.kinks = Kinks(*(part[: self.counts[i]] for part in self.kinks))
+        return Equilibrium(self.system, self.loader(self.loads(i)), self.steps[i].x)
+
+    @cached_property
+    def stations(self) -> Places:
+        mesh, kinks = self.stepper.mesh, self.stepper.mechanism
+        assert kinks is not None
+        return stations(mesh, mesh.member[kinks.element] + 1j * (mesh.start[kinks.element] + kinks.r))
+
+    @cached_property
+    def _spans(self) -> list[SpanLoad]:
+        return [self.loader(loads).span for loads in (self.held, self.growing)]
+
+    def fields(self, i: int) -> Fields:
+        self.elements.kinks = Kinks(*(part[: self.counts[i]] for part in self.kinks))
+        grown = SpanLoad(*(None if part is None else part * self.steps[i].factor for part in self._spans[1]))
+        return recover(self.system, self.steps[i].x, self._spans[0].plus(grown), last="uy")
+
+    def mechanism(self) -> Diagram:
+        """Scaled to a largest displacement of 1."""
+        assert self.stepper.mechanism is not None
+        self.elements.kinks = self.stepper.mechanism
+        fields = recover(self.system, self.stepper.response.solution(self.elements.kinks), SpanLoad(), last="uy")
+        values = fields.at(self.stations)
+        return Diagram(*self.stations[:2], dict(zip(fields.names, values / (np.abs(values).max() or 1.0))))
+
+    def curve(self, first: int, hinges: list[PlasticHinge]) -> Curve:
+        """From the step `first` on, at which the growing loads begin."""
+        model, last = self.system.model, len(self.steps) - 1
+        even = np.linspace(first, last, min(_MOST_POINTS, last - first + 1)).round().astype(int)
+        steps = np.unique([*even, *(max(hinge.step, first) for hinge in hinges)])
+        places = model.probes.join(self.stations)
+        moves = np.zeros((len(steps), 2, len(places.x)))
+        for row, i in zip(moves, steps):
+            row[-len(model.moving_axes) :] = self.fields(i).at(places)
+        count = len(model.file.probes)
+        change = np.abs(moves[-1] - moves[0])
+        change = change[:, :1] if count and change[:, 0].max() > _ROUNDING * change.max() else change
+        axis, place = divmod(int((change >= change.max() * (1 - _ROUNDING)).argmax()), change.shape[1])
+        probes = {name: {"ux": moves[:, 0, i], "uy": moves[:, 1, i]} for i, name in enumerate(model.file.probes)}
+        factors, where = np.array([self.steps[i].factor for i in steps]), places.take(np.array([place]))
+        return Curve(
+            where, ("ux", "uy")[axis], steps, factors, moves[:, axis, place], probes, moves[..., count:], self.stations
+        )
+
+
+def _checked(model: Model, warn: Warnings) -> Model:
+    """On one element between joints, which is exact."""
+    validity.refuse_one_way_parts(model, "a collapse analysis")
+    for stretch in (stretch for stretch, k in zip(model.case.stretches, model.typical["foundation"]) if k):
+        raise model.case.source.error(
+            (*stretch.path, "foundation"), "a collapse analysis cannot model soil, which never yields"
+        )
+    if len(model.joints) - len(model.lengths) > limits.COLLAPSING_MEMBERS:
+        raise model.case.source.error(
+            (model.layout.key,),
+            f"is past the limit of {limits.COLLAPSING_MEMBERS:,} members or spans in a collapse analysis",
+        )
+    if model.file.analysis.second_order:
+        warn(("analysis", "second_order"), "has no effect on a collapse analysis, which is of first order")
+    if model.file.mesh.model_fields_set:
+        warn(("mesh",), "has no effect on a collapse analysis, whose hinges form anywhere")
+    model = validity.checked(model.with_analysis(second_order=False), warn)
+    return model.with_mesh(elements=1, element="cubic", recovery="exact")
+
+
+def _elastic(statics: Statics, response: Response, factors: dict[Action, float]) -> Load:
+    """A force that is only rounding beside the axial forces is none."""
+    state, model = statics.first_order(factors), statics.linear.model
+    fields = recover(state.system, state.x, state.loading.span, last="M")
+    force = np.where(model.is_bar[fields.mesh.cell_member], fields["N"], fields["M"]) if model.axial else fields["M"]
+    noise = _ROUNDING * np.abs(fields["N"]).max() * min(model.size, 1.0) if model.axial else 0.0
+    noise += _ROUNDING * np.abs(fields["rz"]).max() / (model.typical["bending"].max() * model.size)
+    return Load(state.x, force * (np.abs(force).max() > noise))
+
+
+def _follow(model: Model, held: dict[Action, float], growing: dict[Action, float]) -> tuple[Stepper, list[Step], int]:
+    """All steps, and the index of the one at which the growing loads begin."""
+    each = strength.capacities(model)
+    statics = Statics(Elements(Mesh(model.with_breaks(strength.smooth_cuts(model, each)))))
+    response = Response(statics.linear)
+    loads = [_elastic(statics, response, factors) for factors in (held, growing)]
+    stepper = Stepper(response, strength.Strength(statics.linear.mesh, each), loads)
+    before = stepper.follow(loads[0], 1.0) if held else []
+    if stepper.mechanism is not None:
+        raise NoAnswerError(
+            f"the loads of `analysis.constant` collapse it alone, at {before[-1].factor:.6g} of their size"
+        )
+    steps = [step._replace(factor=0.0) for step in before] + stepper.follow(loads[1])
+    if stepper.mechanism is None:
+        raise NothingFails("these loads form no mechanism however they grow: axial forces alone can carry them")
+    return stepper, steps, len(before)
+
+
+def _warn_of_axial_forces(model: Model, hinges: list[PlasticHinge], fields: Fields, warn: Warnings) -> None:
+    if "N" not in fields.names:
+        return
+    places = Places.of(np.array([complex(hinge.member, hinge.final_x) for hinge in hinges]))
+    shares, squeezed = {}, []
+    stretches = model.stretch_keys.searchsorted(places.keys, "right") - 1
+    for number, (hinge, N, i) in enumerate(zip(hinges, fields.at(places)[fields.names.index("N")], stretches), 1):
+        if model.is_bar[hinge.member]:
+            squeezed += [model.member_names[hinge.member]] * (hinge.capacity < 0)
+        elif squash := strength.capacity_of(model.case.stretches[i], axial=True):
+            shares[number] = abs(N) / profiles.at(squash, hinge.final_x)
+    if large := [number for number, share in shares.items() if share > _NOTABLE_AXIAL_FORCE]:
+        size = f"the axial force reaches {max(shares.values()):.0%} of the squash load"
+        warn(
+            (),
+            f"at hinge {words.listing(large, 8)} {size}; that reduces Mp, which is left out, so the factor is too high",
+        )
+    if squeezed:
+        warn((), f"{words.listing(squeezed, 8)} yield in compression, but a real bar may buckle before that")
+
+
+def _warn_of_buckling(model: Model, factor: float, warn: Warnings) -> None:
+    with suppress(BeamError):
+        coarse = model.with_mesh(elements=None, tolerance=1e-2).with_analysis(modes=1)
+        critical = float(buckling.analyse(coarse, no_progress).factors[0])
+        if critical < _SAFE_FROM_BUCKLING * factor:
+            estimate = f"Merchant and Rankine's estimate of the failure is {1 / (1 / factor + 1 / critical):.3g}"
+            warn((), f"the elastic buckling factor is only {critical:.3g}, so second-order effects matter; {estimate}")
+
+
+def _loads(model: Model, warn: Warnings) -> tuple[dict[Action, float], dict[Action, float]]:
+    held, growing = loadcases.held_and_rest(model, loadcases.steady(model, warn, "collapse"))
+    if not growing:
+        raise NothingFails("no load is left to grow, so nothing collapses")
+    return held, growing
+
+
+def factor_of(model: Model) -> float:
+    """The collapse factor alone."""
+    warn = Warnings(model.case)
+    model = _checked(model, warn)
+    return _follow(model, *_loads(model, warn))[1][-1].factor
+
+
+def analyse(model: Model, progress: Progress) -> CollapseResult:
+    """Apply the constant loads, let the others grow to a mechanism, and describe the way there."""
+    warn = Warnings(model.case)
+    model = _checked(model, warn)
+    held, growing = _loads(model, warn)
+    stepper, steps, first = _follow(model, held, growing)
+    hinges, shapes, storeys = hinges_of(stepper, steps), _Shapes(stepper, steps, held, growing), storeys_of(model)
+    curve, mechanism = shapes.curve(first, hinges), shapes.mechanism()
+    state, fields = describe(shapes.equilibrium(len(steps) - 1), Runs.of(model), storeys)
+    _warn_of_axial_forces(model, hinges, fields, warn)
+    if model.axial:
+        _warn_of_buckling(model, steps[-1].factor, warn)
+    return CollapseResult(
+        model,
+        stepper.mesh.count,
+        warn.given,
+        steps[-1].factor,
+        tuple(hinges),
+        state,
+        shapes.loads(-1),
+        storeys,
+        mechanism,
+        curve,
+    )

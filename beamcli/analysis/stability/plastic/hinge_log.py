@@ -1,0 +1,66 @@
+"""The hinges in the order of their forming, from the sites at yield in each step."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from beamcli.analysis.stability.plastic.stepping import Step, Stepper
+from beamcli.analysis.stability.plastic.strength import Sites
+
+_REACH = 0.02  # of an element's length: more than a hinge travels in one step
+
+
+@dataclass
+class PlasticHinge:
+    step: int  # at which it forms
+    factor: float
+    member: int
+    x: float
+    capacity: float  # signed: the moment, or in a bar the axial force
+    final_x: float
+    is_unloaded: bool = False
+    in_mechanism: bool = False
+
+
+def _joints_of_two(stepper: Stepper, sites: Sites) -> np.ndarray:
+    """For a site at an element's end where just two ends pass one moment, that node; else -1."""
+    mesh, dofs = stepper.mesh, stepper.response.system.dofs
+    passes = np.bincount(mesh.nodes[dofs.joined], minlength=mesh.node_count) == 2
+    passes[[restraint.node for restraint in dofs.restraints if restraint.along[2]]] = False
+    element = mesh.element[sites.cell]
+    at_start, at_end = (
+        (sites.cell == mesh.first_cell[element]) & (sites.xi == 0),
+        (sites.cell == mesh.last_cell[element]) & (sites.xi == 1),
+    )
+    node = mesh.nodes[at_end * 1, element]
+    return np.where((at_start | at_end) & passes[node] & ~stepper.response.is_bar[element], node, -1)
+
+
+def hinges_of(stepper: Stepper, steps: list[Step]) -> list[PlasticHinge]:
+    """Two ends at a joint are one hinge, and so is one that yields again after unloading."""
+    hinges, strength = list[PlasticHinge](), stepper.strength
+    known, owners = Sites(np.zeros(0, int), np.zeros(0), np.zeros(0)), list[PlasticHinge]()
+    for index, (factor, _, _, sites, _) in enumerate(steps):
+        same, joints, present = (
+            stepper.is_same(sites, _REACH, known),
+            _joints_of_two(stepper, sites),
+            list[PlasticHinge](),
+        )
+        for i, (x, member) in enumerate(zip(strength.x(sites).tolist(), stepper.mesh.cell_member[sites.cell].tolist())):
+            twin = next((j for j in range(i) if joints[j] == joints[i] >= 0), None) if joints[i] >= 0 else None
+            if same[i].any():
+                hinge = owners[same[i].argmax()]
+            elif twin is not None:
+                hinge = present[twin]
+            else:
+                capacity = float((sites.sign * sites.read(strength.capacity))[i])
+                hinges.append(hinge := PlasticHinge(index, factor, member, x, capacity, x))
+            hinge.final_x = x if member == hinge.member else hinge.final_x
+            present.append(hinge)
+        earlier = np.flatnonzero(~same.any(axis=0))
+        known = Sites(*(np.append(now, before) for now, before in zip(sites, known.take(earlier))))
+        owners = present + [owners[i] for i in earlier]
+    for hinge in hinges:
+        hinge.is_unloaded = not any(own is hinge for own in present)
+        hinge.in_mechanism = any(own is hinge and turns for own, turns in zip(present, steps[-1].turning))
+    return hinges

@@ -1,0 +1,206 @@
+"""Following a growing load from event to event.
+
+At each state the sites at yield get rates of rotation ż ≥ 0 from a complementarity problem, so a hinge that would turn
+back unloads. With no solution there is a mechanism. While the hinges stay in place everything is linear up to the next
+event. One under a spread load travels with the peak of the moment; then steps are short, each step's rotation is put
+halfway along its travel, and the forces are corrected back onto the capacity.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from beamcli.analysis.stability.plastic.kinks import Kinks, Response
+from beamcli.analysis.stability.plastic.strength import Sites, Strength
+from beamcli.errors import NoAnswerError
+from beamcli.fem.geometry.places import Places
+from beamcli.fem.geometry.polynomials import DERIVATIVE
+from beamcli.fem.solvers import complementarity
+
+_AT_YIELD, _CORRECTED = 2e-9, 2e-10  # of the capacity
+_TRAVEL = 4e-3  # of an element's length, in one step; displacements are then right to about its square
+_REACH_TRAVELLING, _REACH_PINNED = 4 * _TRAVEL, 2e-4  # of that length, within which a peak is still the same hinge
+_LEVEL = 1e-5  # a slope this small, in capacities over that length, lets a hinge travel
+_STANDS_STILL = 1e-9  # of the fastest rate of a force
+_LEAST_STEP = 1e-9  # of the load factor: a structure that takes no more is a mechanism
+_MOST_CORRECTIONS, _MOST_SHORTENINGS, _MOST_STEPS_A_CELL = 25, 60, 2000
+
+
+class Load(NamedTuple):
+    """An elastic solution, or a sum of them with the effect of kinks."""
+
+    x: np.ndarray
+    force: np.ndarray  # (P, cells)
+
+    def plus(self, other: "Load", factor: float = 1.0) -> "Load":
+        return Load(self.x + factor * other.x, self.force + factor * other.force)
+
+
+class Step(NamedTuple):
+    """A state, with the hinges that turn from it on."""
+
+    factor: float
+    x: np.ndarray
+    kinks: Kinks  # added on the way to it
+    at_yield: Sites
+    turning: np.ndarray  # for each of those
+
+
+class Stepper:
+    def __init__(self, response: Response, strength: Strength, loads: list[Load]) -> None:
+        self.response, self.strength, self.mesh = response, strength, response.mesh
+        self.state = Load(0 * loads[0].x, 0 * loads[0].force)
+        self.mechanism: Kinks | None = None
+        self.length = self.mesh.h[self.mesh.element]
+        self.chain = self._chains(loads)
+
+    def _chains(self, loads: list[Load]) -> np.ndarray:
+        """A label for each run of cells along which a hinge can pass: one member, with no jump of force or capacity."""
+        mesh, dofs = self.mesh, self.response.system.dofs
+        apart = mesh.cell_member[1:] != mesh.cell_member[:-1]
+        for curve in (self.strength.capacity, *(load.force for load in loads)):
+            apart |= np.abs(curve[0, 1:] - curve[-1, :-1]) > _AT_YIELD * np.abs(curve).max()
+        held = np.isin(mesh.nodes[0], [restraint.node for restraint in dofs.restraints if restraint.along[2]])
+        return np.cumsum(np.append(False, apart) | np.isin(np.arange(mesh.cells), mesh.first_cell[held]))
+
+    def is_same(self, hinges: Sites, reach: np.ndarray | float, others: Sites) -> np.ndarray:
+        """(hinges, others): whether a site is within a hinge's reach. A bar is one hinge."""
+        line = [self.chain[own.cell] * own.sign + own.sign for own in (hinges, others)]
+        reach = np.where(self.response.is_bar[self.mesh.element[hinges.cell]], 2.0, reach) * self.length[hinges.cell]
+        distance = np.abs(self.strength.x(hinges)[:, None] - self.strength.x(others))
+        return (line[0][:, None] == line[1]) & (distance <= reach[:, None])
+
+    def _at_yield(self) -> Sites:
+        sites, excess = self.strength.peaks(self.state.force)
+        order = np.argsort(-excess, kind="stable")
+        sites = sites.take(order[excess[order] > -_AT_YIELD])
+        sites = sites.take(np.triu(self.is_same(sites, _REACH_PINNED, sites), 1).sum(axis=0) == 0)
+        return sites.take(np.lexsort((sites.xi, sites.cell)))
+
+    def _of_kinks(self, sites: Sites, sizes: np.ndarray) -> Load:
+        x = self.response.solution(self.response.kinks(sites, sizes))
+        return Load(x, self.response.force(x))
+
+    def _rotations(self, sites: Sites, excess: np.ndarray, so_far: np.ndarray) -> complementarity.Solution | None:
+        """Those that take away an excess of force, if none may be negative."""
+        scale = self.response.scale(sites)
+        S = self.response.stiffness(sites) / np.outer(scale, scale)
+        found = complementarity.solve(
+            S, -excess / scale - S @ (so_far * scale), so_far > 0 if so_far.any() else excess < np.inf
+        )
+        return found and found._replace(z=found.z / scale)
+
+    def _travel(self, hinges: Sites, rate: np.ndarray) -> tuple[float, np.ndarray]:
+        """The step after which a hinge starts to travel or has travelled far enough, and the reach of each."""
+        mesh, capacity, step, travels = self.mesh, self.strength.capacity, np.inf, np.zeros(len(hinges.cell), bool)
+        slopes = [DERIVATIVE @ curve / mesh.cell_length for curve in (self.state.force, capacity, rate)]
+        bends = [DERIVATIVE @ curve / mesh.cell_length for curve in slopes[:2]]
+        length, unit = self.length[hinges.cell], self.strength.typical[hinges.cell]
+        for way, edge in ((-1, 0.0), (1, 1.0)):
+            crosses = np.abs(hinges.xi - edge) * mesh.cell_length[hinges.cell] < _AT_YIELD * length
+            cell = np.clip(hinges.cell + way * crosses, 0, mesh.cells - 1)
+            exists = ~crosses | ((cell != hinges.cell) & (self.chain[cell] == self.chain[hinges.cell]))
+            side = Sites(cell, np.where(crosses, 1 - edge, hinges.xi), hinges.sign)
+            falling = -way * (side.sign * side.read(slopes[0]) - side.read(slopes[1]))
+            bend, rising = side.read(bends[1]) - side.sign * side.read(bends[0]), way * side.sign * side.read(slopes[2])
+            moves = exists & (bend * length**2 > _LEVEL * unit) & (rising > 0)
+            is_level = falling * length < _LEVEL * unit
+            travels |= moves & is_level
+            allowed = np.where(is_level, _TRAVEL * length * bend, falling)
+            step = min(step, (allowed[moves] / rising[moves]).min(initial=np.inf))
+        return step, np.where(travels, _REACH_TRAVELLING, _REACH_PINNED)
+
+    def _to_next_yield(self, hinges: Sites, reach: np.ndarray, rate: np.ndarray, most: float, noise: float) -> float:
+        """The least (capacity − force)/rate away from the hinges: first among the cells' points, then at the peaks."""
+        force, capacity = self.state.force, self.strength.capacity
+        room = capacity - np.sign(rate) * force
+        grows = (np.abs(rate) > noise) & (room > _AT_YIELD * self.strength.typical)
+        step = min(most, (room[grows] / np.abs(rate[grows])).min(initial=np.inf))
+        for _ in range(_MOST_SHORTENINGS if np.isfinite(step) else 0):
+            sites, excess = self.strength.peaks(force + step * rate)
+            sites = sites.take((excess > _CORRECTED) & ~self.is_same(hinges, reach, sites).any(axis=0))
+            room, growth = -self.strength.excess(force, sites), sites.sign * sites.read(rate)
+            passes = (growth > noise) & (room > 0)
+            if not passes.any():
+                break
+            step = float((room[passes] / growth[passes]).min())
+        return step
+
+    def _corrected(
+        self, loaded: Load, hinges: Sites, reach: np.ndarray, sizes: np.ndarray
+    ) -> tuple[Load, Kinks, float] | None:
+        """The state with every hinge at its peak and at most at capacity, and the largest excess elsewhere."""
+        halfway, member = hinges, self.mesh.cell_member[hinges.cell]
+        for _ in range(_MOST_CORRECTIONS):
+            state = loaded.plus(self._of_kinks(halfway, sizes))
+            sites, excess = self.strength.peaks(state.force)
+            same = self.is_same(hinges, reach, sites)
+            elsewhere = float(excess[~same.any(axis=0)].max(initial=-1))
+            if not len(sizes):
+                return state, self.response.kinks(halfway, sizes), elsewhere
+            best = np.where(same, excess, -np.inf).argmax(axis=1) if len(excess) else None
+            if best is None or not (same.any(axis=1) | (sizes == 0)).all():
+                return None
+            found = same.any(axis=1)
+            peaks = Sites(*(np.where(found, new, old) for new, old in zip(sites.take(best), hinges)))
+            wrong = np.where(found, excess[best], -1.0)
+            if wrong.max() < _CORRECTED and wrong[sizes > 0].min(initial=0) > -_CORRECTED:
+                return state, self.response.kinks(halfway, sizes), elsewhere
+            middle = Places.of(member + 0.5j * (self.strength.x(hinges) + self.strength.x(peaks)))
+            moved = (reach > _REACH_PINNED) & (self.strength.x(hinges) != self.strength.x(peaks))
+            located = Sites(*self.mesh.locate(middle, slack=0), hinges.sign)
+            halfway = Sites(*(np.where(moved, new, old) for new, old in zip(located, hinges)))
+            force = loaded.plus(self._of_kinks(halfway, sizes)).force
+            solution = self._rotations(halfway, self.strength.excess(force, peaks), sizes)
+            if solution is None or not solution.is_bounded:
+                return None
+            sizes = solution.z
+        return None
+
+    def _advance(
+        self, load: Load, at_yield: Sites, rates: np.ndarray, factor: float, end: float
+    ) -> tuple[float, Kinks] | None:
+        """One step and its kinks; None if the structure takes no more. The step is infinite if nothing more yields."""
+        rate = load.plus(self._of_kinks(at_yield, rates)).force
+        noise = _STANDS_STILL * np.abs(load.force).max()
+        stays = (rates > 0) | (at_yield.sign * at_yield.read(rate) > -noise)
+        hinges, rates = at_yield.take(stays), rates[stays]
+        most, reach = self._travel(hinges, np.where(np.abs(rate).max(axis=0) > noise, rate, 0))
+        step = self._to_next_yield(hinges, reach, rate, min(most, end - factor), noise)
+        if np.isinf(step):
+            return step, self.response.kinks(hinges, 0 * rates)
+        for _ in range(_MOST_SHORTENINGS):
+            found = self._corrected(self.state.plus(load, step), hinges, reach, step * rates)
+            if found and found[2] < _AT_YIELD / 2:
+                self.state = found[0]
+                return step, found[1]
+            if not found and step < _LEAST_STEP * factor:
+                break
+            shorter = (
+                self._to_next_yield(hinges, reach, (found[0].force - self.state.force) / step, step, noise)
+                if found
+                else 0
+            )
+            step = shorter if 0 < shorter < step else step / 2
+        return None
+
+    def follow(self, load: Load, end: float = np.inf) -> list[Step]:
+        """Add a growing load to the present state: to the factor `end`, to a `mechanism`, or past its last hinge."""
+        steps, factor, kinks = [], 0.0, Kinks(np.zeros(0, int), np.zeros(0), np.zeros(0))
+        for _ in range(_MOST_STEPS_A_CELL * self.mesh.cells):
+            at_yield = self._at_yield()
+            growth = at_yield.sign * at_yield.read(load.force)
+            rates = self._rotations(at_yield, growth, 0 * growth)
+            if rates is None:
+                break
+            turning = rates.z > _LEVEL * rates.z.max(initial=0)
+            steps.append(Step(factor, self.state.x, kinks, at_yield, turning))
+            if factor >= end:
+                return steps
+            advanced = self._advance(load, at_yield, rates.z, factor, end) if rates.is_bounded else None
+            if advanced is None:
+                self.mechanism = self.response.kinks(at_yield, rates.z / rates.z.max() * turning)
+            if advanced is None or np.isinf(advanced[0]):
+                return steps
+            factor, kinks = min(factor + advanced[0], end), advanced[1]
+        raise NoAnswerError(f"the plastic hinges could not be followed past the load factor {factor:.6g}")

@@ -1,0 +1,155 @@
+"""Plastic collapse."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from beamcli.analysis.stability.collapse import CollapseResult
+from beamcli.analysis.stability.plastic.hinge_log import PlasticHinge
+from beamcli.fem.recovery.extremes import Peak
+from beamcli.output.csv_files import along, by_probe, csv, from_rows
+from beamcli.output.labels import number
+from beamcli.output.summary import Summary, flat, flat_places
+from beamcli.output.tables import Section, Tabulator, table
+from beamcli.output.views import states
+from beamcli.output.views.static_files import reaction_columns
+from beamcli.output.views.view import CsvFiles, Figures, View
+
+if TYPE_CHECKING:
+    from beamcli.output.plots.failures import Marks
+    from beamcli.output.plots.sheet import Sheet
+
+_TRAVELLED = 1e-4  # of the structure's size
+
+
+class CollapseView(View[CollapseResult]):
+    words = "collapse"
+
+    def _point(self, hinge: PlasticHinge) -> int:
+        """Of the curve, at which it forms."""
+        return int(self.result.curve.steps.searchsorted(hinge.step))
+
+    def _hinge(self, hinge: PlasticHinge) -> Summary:
+        return {
+            "factor": hinge.factor,
+            "x": hinge.x,
+            **({"member": self.model.member_names[hinge.member]} if self.model.is_frame else {}),
+            "N" if self.model.is_bar[hinge.member] else "M": hinge.capacity,
+            "displacement": float(self.result.curve.displacement[self._point(hinge)]),
+            "final_x": hinge.final_x,
+            "unloaded": hinge.is_unloaded,
+            "in_mechanism": hinge.in_mechanism,
+        }
+
+    def fields(self) -> Summary:
+        result, curve = self.result, self.result.curve
+        hinges = list(map(self._hinge, result.hinges))
+        for own, point in zip(hinges, map(self._point, result.hinges)):
+            own["probes"] = {
+                name: {key: float(row[point]) for key, row in rows.items()} for name, rows in curve.probes.items()
+            }
+        watched = {"quantity": curve.name, "x": float(curve.place.x[0]), "value": float(curve.displacement[-1])}
+        watched |= {"member": self.model.member_names[curve.place.member[0]]} if self.model.is_frame else {}
+        found = {"factor": result.factor, "hinges": hinges, "displacement": watched}
+        return found | states.fields(self.model, result.state, result.storeys)
+
+    def csv_files(self) -> CsvFiles:
+        result, curve = self.result, self.result.curve
+        return {
+            "hinges.csv": from_rows([{"hinge": i} | self._hinge(hinge) for i, hinge in enumerate(result.hinges, 1)]),
+            "load_displacement.csv": csv(
+                {"factor": curve.factor, "displacement": curve.displacement} | by_probe(curve.probes)
+            ),
+            "collapse_diagrams.csv": csv(along(self.model, result.state.diagram)),
+            "collapse_reactions.csv": csv(reaction_columns(self.model, result.state)),
+        }
+
+    @property
+    def _watched(self) -> str:
+        curve = self.result.curve
+        place = Tabulator(self.model, {}).place(Peak(0.0, float(curve.place.x[0]), int(curve.place.member[0])))
+        return f"{curve.name} of {place}" if self.model.is_frame else f"{curve.name} at x = {place}"
+
+    def _notes(self, hinge: PlasticHinge) -> str:
+        notes = [f"travels to {self.labels.number('x', hinge.final_x)}"] * (
+            abs(hinge.final_x - hinge.x) > _TRAVELLED * self.model.size
+        )
+        notes += ["the bar yields"] * bool(self.model.is_bar[hinge.member]) + ["unloads"] * hinge.is_unloaded
+        return ", ".join(notes + ["in the mechanism"] * hinge.in_mechanism)
+
+    def sections(self) -> Iterator[Section]:
+        result, tabulator, held = (
+            self.result,
+            Tabulator(self.model, self.result.state.extremes),
+            self.model.file.analysis.constant,
+        )
+        yield (
+            f"Collapse at the load factor {number(result.factor, 6)}"
+            + f", with {', '.join(held)} held constant" * bool(held)
+            + "."
+        )
+        rows = (
+            [
+                str(i),
+                number(hinge.factor, 5),
+                tabulator.place(Peak(0.0, hinge.x, hinge.member)),
+                self.labels.value("N" if self.model.is_bar[hinge.member] else "M", hinge.capacity),
+                tabulator.number("uy", result.curve.displacement[self._point(hinge)]),
+                self._notes(hinge),
+            ]
+            for i, hinge in enumerate(result.hinges, 1)
+        )
+        header = [
+            "hinge",
+            "load factor",
+            self.labels.heading("x", "at x"),
+            "carries",
+            self.labels.heading("uy", self._watched),
+            "notes",
+        ]
+        yield table("Hinges in the order of their forming", header, rows)
+        yield tabulator.reactions("Reactions at collapse", states.reactions(result.state))
+        yield tabulator.extremes("Extremes at collapse", result.state.extremes)
+
+    def _marks(self) -> "Marks":
+        from beamcli.output.plots.failures import Mark
+
+        return [Mark(own.member, own.final_x, self._point(own), own.in_mechanism) for own in self.result.hinges]
+
+    def _diagrams(self) -> "Sheet":
+        from beamcli.output.plots import diagrams, frames
+
+        result, factors = (
+            self.result,
+            {i: factor for (group, i), factor in self.result.loads.items() if group == "loads"},
+        )
+        drawn = diagrams.Drawn(self.model, "at collapse", result.state.diagram, result.state.extremes, factors)
+        return (frames.loaded if self.model.is_frame else diagrams.loaded)(drawn, result.state.reactions)
+
+    def figures(self) -> Figures:
+        from beamcli.output.plots import failures
+
+        result, curve = self.result, self.result.curve
+        return {
+            "mechanism": lambda: failures.mechanism(self.model, result.factor, result.mechanism, self._marks()),
+            "load_displacement": lambda: failures.pushed(
+                self.model, self._watched, curve.displacement, curve.factor, self._marks()
+            ),
+            "collapse_diagrams": self._diagrams,
+        }
+
+    def animation(self, mode: int | None = None) -> bytes:
+        from beamcli.output.plots import animation
+
+        curve = self.result.curve
+        path = animation.Push(self._watched, curve.place, curve.displacement, curve.factor)
+        return animation.of_hinges(self.model, curve.stations, curve.shapes, path, self._marks())
+
+    def key_results(self) -> dict[str, float]:
+        result = self.result
+        found = {"factor": result.factor, "first_hinge": result.hinges[0].factor, "hinges": len(result.hinges)}
+        return (
+            found | flat("", result.state.extremes) | flat_places(result.state.probes, states.reactions(result.state))
+        )
+
+    def headline(self) -> tuple[str, float]:
+        return "factor", self.result.factor
