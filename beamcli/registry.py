@@ -15,6 +15,8 @@ REGISTERED = {
     "buckling": Registered("stability.buckling", "buckling.BucklingView"),
     "harmonic": Registered("dynamics.harmonic", "harmonic.HarmonicView"),
     "influence": Registered("statics.influence", "influence.InfluenceView"),
+    "collapse": Registered("stability.collapse", "collapse.CollapseView"),
+    "lateral_buckling": Registered("stability.lateral_buckling", "lateral_buckling.LateralBucklingView"),
     "check": Registered("check", "check.CheckView"),
 }
 

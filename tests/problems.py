@@ -536,6 +536,69 @@ GROUPS = {
             1e-6,
         ),
     ],
+    "One-way parts": [
+        Problem("Lifting footing", CLOSED, "design/lifting_footing", {"contact.0.to": 2.4}, 1e-6),
+        Problem("Cross-bracing", "statics", "frames/cross_bracing", {"extremes.N.max.value": 37.5}, 1e-9),
+        Problem(
+            "A load on soil that cannot pull",
+            CLOSED,
+            beam({"length": 8, "EI": 1, "foundation": {"stiffness": 4, "only": "compression"}}, [], point(4, fy=-1)),
+            {"contact.0.to": 4 + pi / 2, "extremes.M.max.value": 1 / 4 / tanh(pi / 2)},
+            1e-6,
+        ),
+    ],
+    "Collapse": [
+        Problem("Pushover", "virtual work", "stability/pushover", {"factor": 6}, 1e-9),
+        Problem(
+            "Clamped beam",
+            CLOSED,
+            beam(UNIT | {"Mp": 1}, {0: "fixed", 1: "fixed"}, uniform(-1)),
+            {"hinges.0.factor": 12, "factor": 16, "displacement.value": -1 / 12},
+            1e-9,
+            "collapse",
+        ),
+        Problem(
+            "Two spans, a hinge that travels",
+            CLOSED,
+            beam({"spans": [1, 1], "EI": 1, "Mp": 1}, [], uniform(-1, span=1)),
+            {"hinges.0.factor": 512 / 49, "hinges.0.final_x": sqrt(2) - 1, "factor": 6 + 4 * sqrt(2)},
+            1e-8,
+            "collapse",
+        ),
+    ],
+    "Lateral buckling": [
+        Problem(
+            "Braced girder",
+            "closed form, with tabulated properties",
+            "stability/braced_girder",
+            {
+                "modes.0.critical_moment": pi
+                / 3
+                * sqrt(210e6 * 603.8e-8 * (81e6 * 20.12e-8 + pi**2 * 210e6 * 125.9e-9 / 9))
+            },
+            1e-3,
+        ),
+        Problem(
+            "Strip as a cantilever",
+            "Prandtl: a root of a Bessel function",
+            beam({"length": 1, "E": 1, "G": 1, "I": 1e4, "I_minor": 1, "J": 1, "Iw": 0}, FIXED, point(1, fy=-1)),
+            {"modes.0.factor": 2 * root(lambda z: jv(-0.25, z), 1, 3)},
+            1e-6,
+            "lateral_buckling",
+        ),
+        Problem(
+            "I-beam loaded on its top flange",
+            "Timoshenko and Gere's table",
+            beam(
+                {"spans": [1], "E": 1, "G": 1, "I": 1e4, "I_minor": 1, "J": 1, "Iw": 1 / 16},
+                [],
+                point(0.5, fy=-1, height=0.25),
+            ),
+            {"modes.0.factor": 15.4},
+            1e-2,
+            "lateral_buckling",
+        ),
+    ],
     "Vibration in time": [
         Problem(
             "First mode, with Newmark's own period error",

@@ -22,7 +22,7 @@ LAYERS = {
         "criteria_checks doubts",
         "reader",
     ],
-    "fem": ["geometry", "elements", "solvers", "system", "mass critical stiff_parts", "recovery"],
+    "fem": ["geometry", "elements", "solvers", "system", "mass critical stiff_parts sideways", "recovery"],
     "analysis": [
         "notes verdict",
         "result",

@@ -143,9 +143,18 @@ def animate(
 
 
 @_on_cases("beam buckle column.yaml --n 2")
-def buckle(n: Count = None) -> dict[str, Any]:
+def buckle(
+    n: Count = None,
+    lateral: Annotated[bool, typer.Option("--lateral", help="Sideways and twisting, out of a beam's plane.")] = False,
+) -> dict[str, Any]:
     """Find buckling load factors and shapes (three by default)."""
-    return {"analysis": "buckling", "settings": _modes(n)}
+    return {"analysis": "lateral_buckling" if lateral else "buckling", "settings": _modes(n)}
+
+
+@_on_cases("beam collapse portal.yaml --set analysis.constant=gravity")
+def collapse() -> dict[str, Any]:
+    """Let the loads grow until plastic hinges make a mechanism."""
+    return {"analysis": "collapse", "animate": True}
 
 
 @_on_cases("beam converge floor.yaml --analysis modal --elements 4,8,16,32 --element cubic,quartic")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from beamcli.fem.elements.curves import plus
 from beamcli.fem.solvers import eigen
 from beamcli.fem.system import System
 
@@ -12,7 +13,7 @@ _MOST_SHIFTS = 3
 
 def _search(system: System, N: np.ndarray, shift: float, count: int, locked: np.ndarray) -> eigen.Pairs:
     """θ = 1/(λ - shift) and the vectors."""
-    shifted = System(system.elements, shift * N) if shift else system
+    shifted = System(system.elements, plus(shift * N, system.prestress)) if shift else system
     G, times = system.geometric(-N)
     locked = locked / np.sqrt(shifted.energies(locked))[:, None]
     solver = shifted.factor() if shift else system.solve
@@ -46,7 +47,7 @@ def _in_compression(system: System, N: np.ndarray, count: int, none: np.ndarray)
 
 
 def buckling_factors(system: System, N: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The lowest positive λ at which the axial forces λ·N buckle a first-order system, and their vectors as rows."""
+    """The lowest positive λ at which the forces λ·N and its own prestress buckle a system, with vectors as rows."""
     X = np.zeros((0, system.dofs.count))
     if (N < 0).any():
         X = (_with_tension if (N > 0).any() else _in_compression)(system, N, count, X)

@@ -83,7 +83,7 @@ def _main_columns(rows: Sequence[Mapping[str, Any]], keys: Sequence[str]) -> dic
     """The columns to show, each with its quantity."""
     names = [name for name in dict.fromkeys(name for row in rows for name in row) if name not in keys]
     judged = {name: name for name in ("base_shear", "utilisation") if name in names}
-    if modes := [name for name in names if name.startswith(("frequency.", "factor."))]:
+    if modes := [name for name in names if name.startswith(("frequency.", "factor.")) or name == "factor"]:
         return {name: name.split(".")[0] for name in modes[:3]} | judged
 
     def size(name: str) -> float:

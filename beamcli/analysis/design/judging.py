@@ -10,14 +10,15 @@ import numpy as np
 
 from beamcli.analysis.notes import Warnings
 from beamcli.analysis.result import Result, no_progress
-from beamcli.analysis.statics import determinate, static
+from beamcli.analysis.statics import determinate, placements, static
 from beamcli.analysis.statics.answers import Answers
-from beamcli.analysis.statics.placements import each_arrangement
+from beamcli.analysis.statics.load_sets import Options
 from beamcli.analysis.statics.static import StaticResult
 from beamcli.analysis.verdict import Finding, Verdict
 from beamcli.case import limits, profiles
+from beamcli.case.catalogue import steel
 from beamcli.case.keys.criteria import ALONG_MEMBERS, Criterion
-from beamcli.errors import NothingFails
+from beamcli.errors import BeamError, NothingFails
 from beamcli.fem.geometry.model import Model
 from beamcli.fem.geometry.places import Places
 from beamcli.fem.recovery.chords import DEFLECTION, Runs
@@ -26,7 +27,6 @@ from beamcli.fem.recovery.fields import STRESSES
 Analyse = Callable[[Model, str], Result]
 
 _QUANTITIES = {"deflection": (DEFLECTION,), "stress": STRESSES, "moment": ("M",), "shear": ("V",)}
-_FACTORS = {"buckling": "buckling"}  # the analysis that each needs
 _IN_LINE = 0.999  # the cosine between two members that continue each other
 _TIE = 1e-9
 
@@ -59,7 +59,7 @@ class _Judge:
     @cached_property
     def static(self) -> StaticResult:
         if self.result is None and not any(criterion.node for criterion in self.model.file.criteria):
-            return static.analyse(self.model, no_progress, static.Options(brief=True))
+            return static.analyse(self.model, no_progress, Options(brief=True))
         result = self.result if isinstance(self.result, StaticResult) else self._run(self.model, "static")
         assert isinstance(result, StaticResult)
         return result
@@ -152,8 +152,8 @@ class _Judge:
         return Finding(criterion.kind, criterion.limit.text, value, allowed, utilisation, name, {})
 
     def frequency(self, i: int, criterion: Criterion) -> Iterator[Finding]:
-        """Only in second order does it depend on the loads."""
-        is_loaded = self.model.file.analysis.second_order
+        """Only in second order or with one-way parts does it depend on the loads."""
+        is_loaded = self.model.file.analysis.second_order or self.model.has_one_way_parts
         if criterion.combination and not is_loaded:
             self.warn(
                 ("criteria", i, "combination"), "has no effect on a frequency; `mass_from` says which loads are mass"
@@ -162,9 +162,52 @@ class _Judge:
             modal = self._run(self.model.with_analysis(modes=1, combination=name), "modal")
             yield self._at_least(criterion, float(getattr(modal, "frequency")[0]), name)  # noqa: B009
 
+    def _least_factor(self, kind: str, model: Model) -> float | None:
+        """However the patterns and vehicles stand; None if nothing fails."""
+        if kind == "lateral_buckling":
+            from beamcli.analysis.stability import lateral_buckling
+
+            sideways = lateral_buckling.weakest(model, 1, self.warn)
+            return float(sideways[0].factors[0]) if sideways else None
+        from beamcli.analysis.stability import collapse
+
+        def solve(arranged: Model) -> tuple[float, Model] | None:
+            with suppress(NothingFails):
+                if kind == "collapse":
+                    return collapse.factor_of(arranged), arranged
+                return float(getattr(self.analyse(arranged, kind), "factors")[0]), arranged  # noqa: B009
+            return None
+
+        found = placements.weakest(model, solve, lambda pair: pair[0])
+        if found and self.result is not None:
+            self._run(found[0][1], kind)  # for its warnings
+        return found[0][0] if found else None
+
     def factor(self, i: int, criterion: Criterion) -> Iterator[Finding]:
         for name in self._names(criterion):
-            yield self._at_least(criterion, least_factor(self.model, name, _FACTORS[criterion.kind], self._run), name)
+            model = self.model.with_analysis(modes=1, combination=name)
+            yield self._at_least(criterion, self._least_factor(criterion.kind, model), name)
+
+    def warn_of_lateral_buckling(self) -> None:
+        """Of a beam from the catalogue whose criteria overlook it."""
+        from beamcli.analysis.stability import lateral_buckling
+
+        model, criteria = self.model, self.model.file.criteria
+        is_listed = all(stretch.section and steel.find(stretch.section) for stretch in model.case.stretches)
+        if not model.layout.on_x_axis or not is_listed or any(own.kind == "lateral_buckling" for own in criteria):
+            return
+        factors = {}
+        for name in dict.fromkeys(name for criterion in criteria for name in self._names(criterion)):
+            own, quiet = model.with_analysis(combination=name, constant=()), Warnings(model.case)
+            with suppress(BeamError):  # what that analysis cannot model, the verdict says is not checked
+                if found := lateral_buckling.weakest(own, 1, quiet, is_rough=True):
+                    factors[name] = found[0].factors[0]
+        if factors and factors[name := min(factors, key=factors.__getitem__)] < 1:
+            holders = "its supports and braces" if model.file.braces else "its supports"
+            what = (
+                f"held sideways only at {holders}, the beam buckles at {factors[name]:.2f} times {name or 'its loads'}"
+            )
+            self.warn(("criteria",), f"are met, but {what}; give `braces`, or add `{{lateral_buckling: 1}}`")
 
     def finding(self, i: int, criterion: Criterion) -> Finding:
         if not self.model.has_stiffness and criterion.kind not in ("stress", "moment", "shear"):
@@ -179,15 +222,6 @@ class _Judge:
         return Verdict(tuple(self.finding(i, criterion) for i, criterion in enumerate(self.model.file.criteria)))
 
 
-def least_factor(model: Model, combination: str | None, analysis: str, analyse: Analyse) -> float | None:
-    """The lowest load factor of a combination, however its patterns and vehicles stand; None if nothing fails."""
-    factors = []
-    for arranged in each_arrangement(model.with_analysis(modes=1, combination=combination), combination):
-        with suppress(NothingFails):
-            factors.append(float(getattr(analyse(arranged, analysis), "factors")[0]))  # noqa: B009
-    return min(factors, default=None)
-
-
 def verdict(model: Model, analyse: Analyse) -> Verdict:
     return _Judge(model, analyse).verdict()
 
@@ -195,4 +229,7 @@ def verdict(model: Model, analyse: Analyse) -> Verdict:
 def judged(result: Result, analyse: Analyse) -> Result:
     """The result with its verdict, and with the warnings of the other analyses that the criteria needed."""
     judge = _Judge(result.model, analyse, result)
-    return replace(result, verdict=judge.verdict(), warnings=judge.warn.given)
+    found = judge.verdict()
+    if found.passed:
+        judge.warn_of_lateral_buckling()
+    return replace(result, verdict=found, warnings=judge.warn.given)

@@ -10,10 +10,11 @@ from beamcli.analysis.eigen_errors import Eigenvalues
 from beamcli.analysis.mode_shapes import tabulate_shapes
 from beamcli.analysis.notes import Warnings
 from beamcli.analysis.result import Progress, Result
-from beamcli.analysis.statics.equilibrium import Statics
+from beamcli.analysis.statics import one_way
+from beamcli.analysis.statics.equilibrium import Statics, critical_factor
 from beamcli.errors import NoAnswerError, NothingFails
 from beamcli.fem.critical import buckling_factors
-from beamcli.fem.elements.curves import SpanLoad
+from beamcli.fem.elements.curves import SpanLoad, or_zero, plus
 from beamcli.fem.elements.force_based import Elements
 from beamcli.fem.elements.loading import Factors
 from beamcli.fem.geometry.model import Model
@@ -39,7 +40,7 @@ class _Solution(NamedTuple):
     vectors: np.ndarray
 
     def buckled(self, i: int) -> System:
-        return System(self.system.elements, self.factors[i] * self.N)
+        return System(self.system.elements, plus(self.factors[i] * self.N, self.system.prestress))
 
     def energy(self, i: int) -> float:
         return float(self.system.energies(self.vectors[i : i + 1])[0])
@@ -61,15 +62,20 @@ def _solve(model: Model, count: int, loads: Factors, warn: Warnings) -> _Solutio
 
     def solve(elements: Elements) -> tuple[_Solution, np.ndarray | None]:
         statics, mesh = Statics(elements), elements.mesh
-        N = statics.first_order(loads).axial_force
+        held, growing = loadcases.held_and_rest(model, dict(loads))
+        N, system = statics.first_order(growing, closes_gaps=not held).axial_force, statics.linear
+        if held and (constant := statics.first_order(held).axial_force) is not None:
+            critical_factor(system, constant, "the loads of `analysis.constant` are")
+            system = System(elements, constant)
         if N is None or not (N < 0).any():
             raise NothingFails("nothing is in compression under these loads, so nothing can buckle")
-        solution = _Solution(statics.linear, N, *buckling_factors(statics.linear, N, count))
+        solution = _Solution(system, N, *buckling_factors(system, N, count))
         if settings.elements:
             return solution, None
         tolerance, error = settings.tolerance, solution.eigenvalues().own_errors.max(initial=0)
+        squeezing = solution.factors.max(initial=0) * np.minimum(N, 0) + np.minimum(or_zero(system.prestress), 0)
         needs = [
-            refinement.density(elements, tolerance, N=solution.factors.max(initial=0) * np.minimum(N, 0)),
+            refinement.density(elements, tolerance, N=squeezing),
             refinement.finer(elements, error, tolerance, refinement.order(elements, False)),
         ]
         squeezed = mesh.total(np.minimum(N, 0) * elements.bends) < 0
@@ -86,7 +92,7 @@ def _errors(solution: _Solution, loads: Factors) -> np.ndarray:
         system.mesh,
         solution.eigenvalues(),
         lambda better: _solve(better, count, loads, Warnings(better.case)).eigenvalues(),
-        bound=refinement.error_bound(system.elements, N=solution.factors[-1] * solution.N),
+        bound=refinement.error_bound(system.elements, N=solution.buckled(-1).prestress),
         is_textbook=system.mesh.is_grid,
         has_axial_force=True,
     )
@@ -98,6 +104,7 @@ def analyse(model: Model, progress: Progress) -> BucklingResult:
     model = validity.checked(model, warn)
     validity.refuse_sliding_hinges(model, "a buckling analysis")
     loads = loadcases.steady(model, warn, "buckling")
+    model = one_way.linearised(model, warn, "buckling", loads)
     solution = _solve(model, count, loads, warn)
     mesh, found = solution.system.mesh, len(solution.factors)
     if (model.is_bar[mesh.cell_member] & (solution.N < 0).any(axis=0)).any():

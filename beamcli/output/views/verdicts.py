@@ -9,7 +9,7 @@ from beamcli.output.tables import Section, table
 
 NOT_A_CODE = (
     "This is an analysis against your own limits, not a check to a design code. It leaves out local buckling, "
-    "shear and bearing resistance, connections, fatigue, fire, and whatever no criterion names."
+    "shear and bearing resistance, connections, fatigue, fire, and any buckling or other limit that no criterion names."
 )
 _ENDLESS = 1e6
 

@@ -1,0 +1,78 @@
+"""Lateral-torsional buckling."""
+
+from collections.abc import Iterator
+
+from beamcli.analysis.stability.lateral_buckling import Buckled, LateralBucklingResult
+from beamcli.output.csv_files import from_rows, shapes_csv
+from beamcli.output.labels import error_in_words, number
+from beamcli.output.summary import MOST_IN_A_ROW, Summary
+from beamcli.output.tables import Section, Tabulator, table
+from beamcli.output.views.view import CsvFiles, Figures, View
+
+
+def _modes(buckled: Buckled | None) -> list[Summary]:
+    columns = (buckled.factors, buckled.critical_moments, buckled.error_estimate) if buckled else ()
+    return [dict(zip(("factor", "critical_moment", "error_estimate"), map(float, row))) for row in zip(*columns)]
+
+
+class LateralBucklingView(View[LateralBucklingResult]):
+    words = "lateral buckling"
+
+    def fields(self) -> Summary:
+        result = self.result
+        each = {
+            name: {"modes": _modes(own)} | result.arrangements.get(name, {})
+            for name, own in result.combinations.items()
+        }
+        return each[result.governing] | (
+            {"combination": result.governing, "combinations": each} if result.governing else {}
+        )
+
+    def csv_files(self) -> CsvFiles:
+        rows = [
+            ({"combination": name} if name else {}) | {"mode": i, **mode}
+            for name, own in self.result.combinations.items()
+            for i, mode in enumerate(_modes(own), 1)
+        ]
+        return {
+            "lateral_factors.csv": from_rows(rows),
+            "lateral_shapes.csv": shapes_csv(self.model, self.result.buckled.shapes),
+        }
+
+    def sections(self) -> Iterator[Section]:
+        result, tabulator = self.result, Tabulator(self.model, {})
+        header = ["under", "mode", "load factor", self.labels.heading("critical_moment"), "error"]
+        rows = (
+            [
+                tabulator.cause({"combination": name} | result.arrangements[name]),
+                str(i),
+                number(mode["factor"]),
+                self.labels.number("critical_moment", mode["critical_moment"]),
+                error_in_words(mode["error_estimate"]),
+            ]
+            for name in sorted(result.arrangements, key=lambda name: _modes(result.combinations[name])[0]["factor"])
+            for i, mode in enumerate(_modes(result.combinations[name])[: None if name == result.governing else 1], 1)
+        )
+        yield table("Lateral-torsional buckling", header, rows).without_blank_columns()
+        if result.factors[0] < 1:
+            yield "The first factor is below 1: the beam buckles sideways before it carries these loads."
+        yield "These are elastic values for a straight beam. Imperfections and yielding lower the real capacity."
+
+    def figures(self) -> Figures:
+        from beamcli.output.plots import failures
+
+        buckled, name = self.result.buckled, self.result.governing
+        captions = [
+            f"Mode {i}: load factor {number(mode['factor'])}, "
+            f"critical moment {self.labels.value('M', mode['critical_moment'])}"
+            for i, mode in enumerate(_modes(buckled), 1)
+        ]
+        what = "lateral buckling" + f" under {name}" * bool(name)
+        return {"lateral_buckling": lambda: failures.sideways(buckled.model, what, buckled.shapes, captions)}
+
+    def key_results(self) -> dict[str, float]:
+        modes = enumerate(self.summary["modes"][:MOST_IN_A_ROW], 1)
+        return {f"{name}.{i}": mode[name] for i, mode in modes for name in ("factor", "critical_moment")}
+
+    def headline(self) -> tuple[str, float]:
+        return "factor", float(self.result.factors[0])
