@@ -14,7 +14,7 @@ from beamcli.case.text.source import KeyPath, Remark
 from beamcli.case.values.units import UnitSystem
 
 _PRODUCTS = {"EI": ("E", "I"), "EA": ("E", "A"), "mass_per_length": ("density", "A")}
-_OF_ONE_SECTION = {"plastic_modulus", "I_minor", "J", "Iw", "unsymmetric", "width", "Mp"}  # a new I outdates these
+_OF_ONE_SECTION = {"plastic_modulus", "I_minor", "J", "Iw", "unsymmetric", "width"}  # a new I outdates these
 _STOCKY = 100.0  # EA·L²/EI of the members that stand in where stiffness does not matter
 
 
@@ -69,6 +69,8 @@ class _Resolver:
     def cover(self, below: Level, level: Level, path: KeyPath) -> Level:
         """A level laid over what lies below it."""
         outdated = _OF_ONE_SECTION if "I" in level else set()
+        if "plastic_modulus" in level and "yield_stress" in below | level:
+            outdated = outdated | {"Mp", "Np"}
         values = {key: value for key, value in below.items() if key not in outdated} | level
         if "nu" in level:
             values.pop("G", None)

@@ -127,7 +127,9 @@ class _Shapes:
         count = len(model.file.probes)
         change = np.abs(moves[-1] - moves[0])
         change = change[:, :1] if count and change[:, 0].max() > _ROUNDING * change.max() else change
-        axis, place = divmod(int((change >= change.max() * (1 - _ROUNDING)).argmax()), change.shape[1])
+        at_first = np.abs(moves[min(1, len(moves) - 1)] - moves[0])[:, : change.shape[1]].max(axis=1)
+        axis = int(at_first.argmax() if self.held else change.max(axis=1).argmax())  # a pushover follows the push
+        place = int((change[axis] >= change[axis].max() * (1 - _ROUNDING)).argmax())
         probes = {name: {"ux": moves[:, 0, i], "uy": moves[:, 1, i]} for i, name in enumerate(model.file.probes)}
         factors, where = np.array([self.steps[i].factor for i in steps]), places.take(np.array([place]))
         return Curve(

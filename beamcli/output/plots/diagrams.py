@@ -18,6 +18,7 @@ from beamcli.output.plots.sketch import beam_range, beam_sketch
 _SIGNS = {"M": "sagging +", "N": "tension +", "stress": "tension +"}
 _MOST_LABELLED = 12  # spans
 _WORTH_A_LABEL = 0.02  # of the largest value
+_WORTH_A_PEAK = 1e-5  # below this a peak is the error of the mesh, as at an edge of contact
 _ROUNDING = 1e-9
 
 
@@ -82,7 +83,7 @@ class _Page:
         )
         written = []
         for sign, peak in zip((1, -1), peaks):
-            if sign * peak.value * factor > _ROUNDING * size and peak.x is not None:
+            if sign * peak.value * factor > _WORTH_A_PEAK * size and peak.x is not None:
                 cause = f" ({shortened(name, 14)})" if (name := peak.more.get("combination")) else ""
                 text = f"{number(peak.value * factor)} at {self.labels.number('x', peak.x, 3)}{cause}"
                 self._mark(panel, peak.x, peak.value * factor, text, colour)

@@ -202,5 +202,5 @@ class Stepper:
                 self.mechanism = self.response.kinks(at_yield, rates.z / rates.z.max() * turning)
             if advanced is None or np.isinf(advanced[0]):
                 return steps
-            factor, kinks = min(factor + advanced[0], end), advanced[1]
+            factor, kinks = float(min(factor + advanced[0], end)), advanced[1]
         raise NoAnswerError(f"the plastic hinges could not be followed past the load factor {factor:.6g}")
