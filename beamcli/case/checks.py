@@ -12,7 +12,7 @@ from beamcli.case.keys.kinds import SAME_PLACE
 from beamcli.case.keys.schema import CaseFile
 from beamcli.case.keys.structure import Frame
 from beamcli.case.properties import Stretch
-from beamcli.case.records.files import Table
+from beamcli.case.records.record import Table
 from beamcli.case.text import words
 from beamcli.case.text.source import KeyPath, Remark, Source
 from beamcli.case.values.formula import Formula

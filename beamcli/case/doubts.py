@@ -1,5 +1,6 @@
 """Warnings for input that is valid but probably not what was meant, or that has no effect."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from beamcli.case import load_mass, profiles
@@ -7,10 +8,12 @@ from beamcli.case.checks import case_names
 from beamcli.case.keys import loads
 from beamcli.case.keys.schema import CaseFile
 from beamcli.case.properties import Stretch
-from beamcli.case.records.files import Table
+from beamcli.case.records.record import UNITS, Table
 from beamcli.case.text.source import Remark
 from beamcli.case.values import units
 
+_TYPED_G = 3e-3  # 9.8 and 32.2 stand for gravity
+_MOST_SCALED, _MOST_G = 50.0, 10.0
 # From foams and rubbers to osmium and diamond, in SI.
 _REAL_MATERIALS = {
     "E": (units.STRESS, 1e6, 1.3e12, "Pa", "210 GPa"),
@@ -42,15 +45,12 @@ def _stretch(stretch: Stretch, system: units.UnitSystem | None) -> Iterator[Rema
 def _loads(case: CaseFile, system: units.UnitSystem | None) -> Iterator[Remark]:
     """Loads that probably act otherwise than was meant."""
     for i, load in enumerate(case.loads):
-        if case.combinations and load.case is None and load.time is None:
+        if case.combinations and load.case is None and load.time is None and not isinstance(load, loads.Unbalance):
             advice = "; name its case, as in `self_weight: D`" if isinstance(load, loads.SelfWeight) else ""
             yield ("loads", i), f"has no 'case', so it enters every combination with factor 1{advice}"
         if isinstance(load, loads.MovingLoad) and min([axle.fy for axle in load.axles] or [load.fy]) > 0:
             yield ("loads", i), "pulls upwards; y is up, so the weight of a wheel is negative"
-        if isinstance(load, loads.GroundLoad) and isinstance(load.time, Table) and load.time.in_g and system:
-            if 1.0 in (abs(load.ax), abs(load.ay)):
-                yield ("loads", i), "the record is in g but is multiplied by 1; write the size as '1 g'"
-        elif case.frame and isinstance(load, loads.DistributedLoad | loads.PointLoad) and load.member is not None:
+        if case.frame and isinstance(load, loads.DistributedLoad | loads.PointLoad) and load.member is not None:
             if case.frame.members[load.member].type == "bar":
                 yield ("loads", i), "is on a bar: any part of it across the bar goes straight to the two end nodes"
         elif isinstance(load, loads.TemperatureLoad) and not load.model_fields_set >= {"top", "bottom"}:
@@ -61,6 +61,37 @@ def _loads(case: CaseFile, system: units.UnitSystem | None) -> Iterator[Remark]:
     for name in case_names(case):
         if case.combinations and name not in combined:
             yield ("combinations",), f"no combination holds the load case '{name}'"
+
+
+def _multiplied(record: Table, size: float, system: units.UnitSystem) -> Iterator[str]:
+    """A record times the size of another unit than its own."""
+    si = abs(size) * system.metres
+    if record.unit:
+        quantity, own = UNITS[record.unit]
+        others = [other for kind, other in UNITS.values() if kind == quantity and other != own]
+        is_another_unit = record.scale == 1 and any(abs(si / other - 1) < _TYPED_G for other in others)
+        if is_another_unit or not 1 / _MOST_SCALED < si * abs(record.scale) / own < _MOST_SCALED:
+            advice = f"write the size as '1 {record.unit}'"
+            yield f"the record is in {record.unit} but is multiplied by {abs(size):g}; {advice}"
+
+
+def _records(case: CaseFile, system: units.UnitSystem) -> Iterator[Remark]:
+    for i, load in enumerate(case.loads):
+        if (
+            isinstance(load, loads.GroundLoad)
+            and isinstance(load.time, Table)
+            and (size := math.hypot(load.ax, load.ay))
+        ):
+            peak = size * system.metres * abs(load.time.values).max() / units.GRAVITY
+            violent = [f"the ground reaches {peak:.3g} g; check the record's unit"] * bool(peak > _MOST_G)
+            yield from ((("loads", i), doubt) for doubt in [*_multiplied(load.time, size, system)] or violent)
+        elif isinstance(load, loads.SpectrumLoad) and load.file and load.file.unit:
+            is_like_it = not load.scale or 0.2 < load.scale * system.metres / UNITS[load.file.unit][1] < 5
+            if not is_like_it:
+                yield ("loads", i, "scale"), f"stands for the file's unit too; write it as in '0.5 {load.file.unit}'"
+    for i, support in enumerate(case.supports):
+        if isinstance(support.time, Table) and (size := math.hypot(support.ux, support.uy)):
+            yield from ((("supports", i), doubt) for doubt in _multiplied(support.time, size, system))
 
 
 def _mass_from(case: CaseFile) -> Iterator[Remark]:
@@ -83,7 +114,12 @@ def _mass_from(case: CaseFile) -> Iterator[Remark]:
 
 
 def _without_effect(case: CaseFile) -> Iterator[Remark]:
+    if any(isinstance(load, loads.SelfWeight) for load in case.loads):
+        for i in [i for i, mass in enumerate(case.masses) if mass.mx or mass.my][:1]:
+            yield ("masses", i), "'mx' and 'my' are inertia only, so self-weight leaves them out"
     if case.frame is None:
+        for i in (i for i, mass in enumerate(case.masses) if mass.mx):
+            yield ("masses", i, "mx"), "has no effect, because a beam vibrates in bending only"
         for i in (i for i, support in enumerate(case.supports) if support.cx):
             yield ("supports", i, "cx"), "has no effect, because a beam vibrates in bending only"
         return
@@ -103,6 +139,7 @@ def doubts(case: CaseFile, stretches: Sequence[Stretch], system: units.UnitSyste
     for stretch in {id(stretch.values): stretch for stretch in reversed(stretches)}.values():
         yield from _stretch(stretch, system)
     yield from _loads(case, system)
+    yield from _records(case, system) if system else ()
     yield from _mass_from(case)
     yield from _without_effect(case)
     mesh = case.mesh

@@ -8,7 +8,8 @@ import pytest
 
 import beamcli
 from beamcli.case.reader import records_in
-from beamcli.case.records.files import RecordError, parse_record
+from beamcli.case.records.files import parse_record
+from beamcli.case.records.record import RecordError
 from tests.support import CANTILEVER, CASES
 
 FILES = sorted(

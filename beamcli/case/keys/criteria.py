@@ -9,7 +9,7 @@ from beamcli.case.values import units
 from beamcli.case.values.formula import Formula
 from beamcli.case.values.scope import Scope
 
-AT_MOST = ("deflection", "stress", "moment", "shear", "drift")
+AT_MOST = ("deflection", "stress", "moment", "shear", "drift", "acceleration")
 AT_LEAST = ("frequency", "buckling", "lateral_buckling", "collapse")
 KINDS = AT_MOST + AT_LEAST
 ALONG_MEMBERS = ("deflection", "stress", "moment", "shear")
@@ -40,6 +40,8 @@ class Criterion(Entry):
     moment: Annotated[Formula, _limit(units.MOMENT, *_LENGTHS)] | None = None
     shear: Annotated[Formula, _limit(units.FORCE, *_LENGTHS)] | None = None
     drift: Annotated[Formula, _limit(units.PURE, "h", "H")] | None = None
+    acceleration: Annotated[Formula, _limit(units.ACCELERATION)] | None = None
+    rms: kinds.Flag = False
     frequency: Annotated[Formula, _limit(units.FREQUENCY)] | None = None
     buckling: Annotated[Formula, _limit(units.PURE)] | None = None
     lateral_buckling: Annotated[Formula, _limit(units.PURE)] | None = None
@@ -69,6 +71,10 @@ class Criterion(Entry):
     def problem(self, scope: Scope) -> str | None:
         if not self.model_fields_set & set(KINDS):
             return f"this criterion has no limit; give one of {', '.join(KINDS)}, as in `deflection: span/360`"
+        if "rms" in self.model_fields_set and self.kind != "acceleration":
+            return "'rms' belongs to an acceleration"
+        if self.kind == "acceleration" and (self.span or self.member or self.node):
+            return "an acceleration is judged at the `probes`, or without any where the motion is largest"
         if (self.span or self.member) and self.kind not in ALONG_MEMBERS:
             return f"a {self.kind} belongs to the whole structure, so it cannot name a span or a member"
         if self.node and (self.kind != "deflection" or self.member or self.limit.variables):

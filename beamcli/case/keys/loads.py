@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, Union
 from pydantic import Discriminator, Field, Tag
 
 from beamcli.case import limits
-from beamcli.case.keys import kinds
+from beamcli.case.keys import kinds, spectra
 from beamcli.case.keys.entry import Entry, OnMember, Place
 from beamcli.case.keys.kinds import OneOrMore, Varying, keyword, number, varying
 from beamcli.case.keys.structure import empty_stretch
@@ -171,6 +171,66 @@ class GroundLoad(LoadEntry):
         return super().problem(scope)
 
 
+Direction = Annotated[Literal["x", "y"], keyword("x", "y")]
+_NO_INERTIA_ALONG_X = "`direction: x` would do nothing, because a beam vibrates in bending only; write a frame"
+
+
+class SpectrumLoad(LoadEntry):
+    """A shaking of all supports, given by its response spectrum."""
+
+    type: Annotated[Literal["spectrum"], keyword("spectrum")]
+    direction: Direction | None = None
+    points: spectra.Points | None = None
+    file: spectra.File | None = None
+    column: kinds.Text | None = None
+    unit: kinds.Text | None = None
+    ec8: spectra.Eurocode8 | None = None
+    asce7: spectra.Asce7 | None = None
+    scale: Annotated[float, number(units.ACCELERATION, "positive")] | None = None
+    Cd: spectra.Reduction | None = None
+
+    synonyms = {"eurocode8": "ec8", "eurocode": "ec8", "asce": "asce7", "table": "points"}
+    hints = dict.fromkeys(("q", "r"), "it belongs inside `ec8` or `asce7`; divide a table by `scale`, and give 'Cd'")
+
+    def problem(self, scope: Scope) -> str | None:
+        given = self.model_fields_set
+        if len(given & {"points", "file", "ec8", "asce7"}) != 1:
+            return "give one of 'points', 'file', 'ec8' or 'asce7'"
+        if self.time is not None:
+            return "a spectrum has no 'time'"
+        if given & {"column", "unit"} and self.file is None:
+            return "'column' and 'unit' belong to a 'file'"
+        if self.scale and str(scope.entry["scale"])[-1].isalpha() and (self.file or self.points) is None:
+            return "this spectrum has its own unit, so 'scale' is a plain number"
+        return _NO_INERTIA_ALONG_X if self.direction == "x" and not scope.is_frame else None
+
+
+def _speed(raw: Any, scope: Scope, key: str | None) -> float:
+    value = scope.number(raw, units.FREQUENCY, key)
+    if value <= 0:
+        raise ValueError(f"must be positive, not {value:g}")
+    if value > 200 and raw.replace(".", "").isdigit():
+        scope.doubts.append((scope.entry, key, f"{raw} is read in Hz; write '{raw} rpm' for turns a minute"))
+    return value
+
+
+class Unbalance(LoadEntry, Place):
+    """A mass that turns off its axis, and so a force m·e·ω². On a frame that turns too, unless it has a direction."""
+
+    type: Annotated[Literal["unbalance"], keyword("unbalance")]
+    mass: Annotated[float, number(units.MASS, "positive")]
+    eccentricity: Annotated[float, number(units.LENGTH, "positive")]
+    speed: Annotated[float, kinds.reads(_speed)] | None = None
+    direction: Direction | None = None
+
+    synonyms = {"m": "mass", "e": "eccentricity", "radius": "eccentricity", "frequency": "speed"}
+
+    def problem(self, scope: Scope) -> str | None:
+        if self.time is not None:
+            return "an unbalance turns at its 'speed', and has no 'time'"
+        return _NO_INERTIA_ALONG_X if self.direction == "x" and not scope.is_frame else super().problem(scope)
+
+
 LOAD_TYPES: dict[str, type[LoadEntry]] = {
     "point": PointLoad,
     "moment": MomentLoad,
@@ -179,6 +239,8 @@ LOAD_TYPES: dict[str, type[LoadEntry]] = {
     "temperature": TemperatureLoad,
     "moving": MovingLoad,
     "ground": GroundLoad,
+    "spectrum": SpectrumLoad,
+    "unbalance": Unbalance,
 }
 
 
@@ -195,6 +257,8 @@ def _tag(entry: Any) -> str | None:
     return name and f"[{name}]"
 
 
-Load = PointLoad | MomentLoad | DistributedLoad | SelfWeight | TemperatureLoad | MovingLoad | GroundLoad
+Shaking = GroundLoad | SpectrumLoad | Unbalance
+"""These have no static value."""
+Load = PointLoad | MomentLoad | DistributedLoad | SelfWeight | TemperatureLoad | MovingLoad | Shaking
 _TAGGED: Any = Union[tuple(Annotated[model, Tag(f"[{name}]")] for name, model in LOAD_TYPES.items())]  # noqa: UP007
 AnyLoad: Any = Annotated[_TAGGED, Discriminator(_tag, custom_error_type="load_type", custom_error_message="")]

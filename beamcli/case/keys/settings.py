@@ -103,6 +103,7 @@ class Analysis(Entry):
     method: Annotated[Literal["direct", "modal"], keyword("direct", "modal")] = "direct"
     initial: _Initial | None = None
     frequencies: _Frequencies | None = None
+    combine: Annotated[Literal["cqc", "srss", "abs"], keyword("cqc", "srss", "abs")] = "cqc"
     path: Annotated[tuple[kinds.MemberName, ...], OneOrMore] = ()
     hints = {"damping": "it belongs at the top level, not under analysis", "steps": "give 'duration' and 'dt'"}
 

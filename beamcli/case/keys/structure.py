@@ -225,12 +225,19 @@ class Mass(Place):
     """A point mass."""
 
     mass: Annotated[float, number(units.MASS, "non-negative")] = 0.0
+    mx: Annotated[float, number(units.MASS, "non-negative")] = 0.0
+    my: Annotated[float, number(units.MASS, "non-negative")] = 0.0
     rotary_inertia: Annotated[float, number(units.ROTARY_INERTIA, "non-negative")] = 0.0
     hints = Place.hints | {"m": "write 'mass'", "j": "write 'rotary_inertia'"}
 
+    @property
+    def inertias(self) -> tuple[float, float, float]:
+        """Along x, along y, and in rotation."""
+        return self.mass + self.mx, self.mass + self.my, self.rotary_inertia
+
     def problem(self, scope: Scope) -> str | None:
-        if not self.model_fields_set & {"mass", "rotary_inertia"}:
-            return "give 'mass' or 'rotary_inertia'"
+        if not self.model_fields_set & {"mass", "mx", "my", "rotary_inertia"}:
+            return "give 'mass' or 'rotary_inertia'; or 'mx' or 'my' for one direction"
         return super().problem(scope)
 
 

@@ -1,28 +1,57 @@
 """A `time` key: a formula in t, a list of points, or a record file."""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
 
 from beamcli.case.keys.kinds import NumberOrText, reads, text
-from beamcli.case.records.files import RecordError, Table, parse_record
+from beamcli.case.records.files import in_unit, parse_record
+from beamcli.case.records.record import RecordError, Request, Table
 from beamcli.case.text import words
 from beamcli.case.values import units
 from beamcli.case.values.formula import Formula
 from beamcli.case.values.scope import Scope
 
+_OF_A_FILE = ("file", "dt", "column", "channel", "unit", "scale")
+_SYNONYMS = {"units": "unit", "col": "column", "step": "dt", "time_step": "dt", "factor": "scale", "path": "file"}
 
-def _record(name: str, scope: Scope) -> Table:
-    """A file is parsed once, so that the loads which name it share one function of time."""
-    if name not in scope.records:
+
+def _read(keys: dict[str, str], scope: Scope, quantity: str | None) -> Table:
+    name, dt = keys["file"], scope.number(keys["dt"], units.TIME, "time") if "dt" in keys else None
+    if dt is not None and dt <= 0:
+        raise ValueError(f"'dt' must be positive, not {dt:g}")
+    try:
+        table = parse_record(
+            name, scope.read_record(name), Request(dt, keys.get("column"), keys.get("channel"), quantity)
+        )
+    except ValueError as error:
+        raise ValueError(str(error) if isinstance(error, RecordError) else f"{name}: {error}") from None
+    scale, table = scope.number(keys.get("scale", "1"), units.PURE, "time"), in_unit(name, table, keys.get("unit"))
+    return replace(table, values=table.values * scale, scale=scale)
+
+
+def record(raw: dict[str, Any], scope: Scope, quantity: str | None) -> Table:
+    """Of `{file: ...}`. It is parsed once, so that the loads which name it share one function of time."""
+    keys = {words.recognise(key, _OF_A_FILE, _SYNONYMS) or key: text(value) for key, value in raw.items()}
+    for key in sorted(keys.keys() - set(_OF_A_FILE)):
+        raise ValueError(f"unknown key '{key}'; {words.advice(key, _OF_A_FILE)}")
+    if "file" not in keys:
+        raise ValueError("'file' is missing")
+    if (request := repr((sorted(keys.items()), quantity))) not in scope.records:
         try:
-            scope.records[name] = parse_record(name, scope.read_record(name))
+            scope.records[request] = _read(keys, scope, quantity)
         except ValueError as error:
-            scope.records[name] = str(error) if isinstance(error, RecordError) else f"{name}: {error}"
-    found = scope.records[name]
-    if not isinstance(found, Table):
+            scope.records[request] = str(error)
+    if not isinstance(found := scope.records[request], Table):
         raise ValueError(found)
     return found
+
+
+def _needed_by(entry: Any) -> str | None:
+    """The quantity that a raw load or support takes from a record."""
+    keys = set(map(words.fold, entry or ()))
+    return "acceleration" if keys & {"ax", "ay"} else "displacement" if keys & {"ux", "uy"} else None
 
 
 def _points(raw: Any, scope: Scope) -> Table:
@@ -42,12 +71,15 @@ def _time(raw: Any, scope: Scope, key: str | None) -> Formula | Table:
             raise ValueError(f"to read a file, write time: {{file: {raw}}}")
         value = scope.value(raw, units.PURE, ("t",), key)
         return Formula(raw, value) if isinstance(value, float) else value
-    if not isinstance(raw, dict) or len(raw) != 1:
+    if not isinstance(raw, dict) or not raw or (len(raw) > 1 and "points" in raw):
         raise ValueError("write a formula in t, {points: [[t, value], ...]} or {file: PATH}")
-    ((word, content),) = raw.items()
-    if words.choose(word, ("points", "file")) == "points":
-        return _points(content, scope)
-    return _record(text(content), scope)
+    if len(raw) == 1 and words.choose(next(iter(raw)), ("points", "file")) == "points":
+        return _points(next(iter(raw.values())), scope)
+    table = record(raw, scope, _needed_by(scope.entry))
+    scope.doubts += [(scope.entry, key, doubt) for doubt in table.doubts]
+    return table
 
 
-TimeFunction = Annotated[Formula | Table, reads(_time, NumberOrText | dict[str, str | list[list[NumberOrText]]])]
+TimeFunction = Annotated[
+    Formula | Table, reads(_time, NumberOrText | dict[str, NumberOrText | list[list[NumberOrText]]])
+]

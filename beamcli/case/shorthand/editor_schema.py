@@ -65,6 +65,7 @@ def _entries(models: dict[str, Schema]) -> None:
         keys = [key for key in ("member", "node", "span", "at", "combination", "path") if key in model["properties"]]
         _widen(model, **dict.fromkeys(keys, _VALUES))
     _widen(models["Criterion"], case=_VALUES)
+    _widen(models["GroundLoad"], ax=_map(_VALUE), ay=_map(_VALUE))
     _widen(models["PointLoad"], mz=_VALUE)
     _widen(models["DistributedLoad"], projected=_FLAG)
     _widen(models["TemperatureLoad"], change=_VALUES)

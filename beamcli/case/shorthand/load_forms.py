@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from beamcli.case.keys import kinds
+from beamcli.case.keys import kinds, time
 from beamcli.case.keys.loads import LOAD_TYPES
 from beamcli.case.shorthand import edits
 from beamcli.case.shorthand.edits import Typed, as_list, as_map, refuse
@@ -12,6 +12,11 @@ from beamcli.case.values.scope import Scope
 
 _PLAIN_KEYS = {"type", "case", "member", "node", "at", "fx", "fy", "qx", "qy", "from", "to"}
 _TYPE_BY_KEY = {
+    "eccentricity": "unbalance",
+    "ec8": "spectrum",
+    "asce7": "spectrum",
+    "ax": "ground",
+    "ay": "ground",
     "axles": "moving",
     "speed": "moving",
     "qy": "distributed",
@@ -84,6 +89,33 @@ def _with_couple_apart(load: Typed) -> list[Typed]:
     return [load, other]
 
 
+def _with_records_as_time(entry: Typed, keys: tuple[str, ...], quantity: str, scope: Scope) -> list[Typed]:
+    """`ax: {file: ...}` is one of the record's own unit, times the record. Each direction becomes an entry."""
+    made = []
+    for key, given in ((key, own) for key in keys if (own := entry.get(key)) and isinstance(own.value, dict)):
+        try:
+            table = time.record(given.value, scope, quantity)
+            if table.quantity not in (None, quantity):
+                raise ValueError(f"this file holds the {table.quantity}, but the {quantity} is needed")
+            if table.unit is None:
+                example = "g" if quantity == "acceleration" else "mm"
+                peak = abs(table.values).max()
+                raise ValueError(
+                    f"this file states no unit, and peaks at {peak:.4g}; add `unit: {example}` or the like"
+                )
+            if entry.get("time") or any(isinstance(own.value, str) for own in map(entry.get, keys) if own):
+                raise ValueError("a record brings its own time; give other sizes and `time` in an entry of their own")
+        except ValueError as error:
+            refuse(scope, given, str(error))
+            continue
+        made.append(own_entry := entry.but(tree.copy(entry.value)))
+        for other in keys:
+            own_entry.take(other)
+        own_entry.put(key, given.but(f"1 {table.unit}"))
+        own_entry.put("time", given)
+    return made or [entry]
+
+
 def _plain(load: Typed, scope: Scope) -> list[Typed]:
     raw = load.value
     if isinstance(raw, str) and words.recognise(raw, ("self_weight",), words.WORD_SYNONYMS):
@@ -97,6 +129,8 @@ def _plain(load: Typed, scope: Scope) -> list[Typed]:
         kind = next((kind for key, kind in _TYPE_BY_KEY.items() if load.get(key)), "moment" if is_couple else None)
         if kind:
             load.put("type", load.but(kind))
+    if kind == "ground":
+        return _with_records_as_time(load, ("ax", "ay"), "acceleration", scope)
     if kind == "moving":
         _axles(load, scope)
     elif kind == "distributed":

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import beamcli
-from beamcli.case.records.files import RecordError, parse_record
+from beamcli.case.records.files import parse_record
+from beamcli.case.records.record import RecordError
 from tests.problems import beam, point
 from tests.support import FIXED, UNIT, close
 

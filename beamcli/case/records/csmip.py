@@ -1,0 +1,39 @@
+"""CSMIP Volume 2: channels one after the other, each with its acceleration, velocity and displacement."""
+
+import re
+from dataclasses import replace
+from math import ceil
+
+from beamcli.case.records import cells, headings
+from beamcli.case.records.cells import NUMBER
+from beamcli.case.records.record import RecordError, Request, Table, evenly
+from beamcli.case.text import words
+
+_BLOCK = re.compile(rf"(?i)\s*(\d{{1,9}}) POINTS OF (ACC|VEL|DIS)\w* DATA EQUALLY SPACED AT\s+({NUMBER}) SEC(.*)")
+_CHANNEL = re.compile(r"(?i)CHAN\s*(\d{1,4}):\s*(\S+(?: DEG)?)")
+_FORMAT = re.compile(r"(?i)\(([1-9])[fe]([1-9]\d?)\.\d+\)")
+_USUAL_FORMAT = (8, 10)  # values on a line, and the width of each
+_HEADER_LINES = 60
+
+
+def read(name: str, lines: list[str], request: Request) -> Table | None:
+    if not any(map(_BLOCK.match, lines[:_HEADER_LINES])):
+        return None
+    blocks, channel, wanted = {}, ("1", ""), (request.quantity or "acc")[:3]
+    for i, line in enumerate(lines):
+        if found := _CHANNEL.match(line):
+            channel = found[1], found[2]
+        elif (found := _BLOCK.match(line)) and found[2].lower() == wanted:
+            blocks[channel] = i, found
+    listed = words.listing(f"{number} ({direction})" for number, direction in blocks)
+    asked = words.fold(request.channel)
+    chosen = [own for own in blocks if asked in (own[0], words.fold(own[1]), words.fold(own[1]).removesuffix("_deg"))]
+    if not blocks or (request.channel and not chosen):
+        raise RecordError(name, 1, f"there is no such channel; this file has {listed or 'none of that quantity'}")
+    channel = (chosen or list(blocks))[0]
+    i, found = blocks[channel]
+    each, width = map(int, own.groups()) if (own := _FORMAT.search(found[4])) else _USUAL_FORMAT
+    values = cells.counted(name, lines[i + 1 : i + 1 + ceil(int(found[1]) / each)], i + 2, int(found[1]), width)
+    table = evenly(name, i + 1, values, cells.number(found[3]), headings.unit_in(found[4]), "CSMIP V2")
+    doubts = (f"{name} has the channels {listed}; the first is read unless you give `channel`",)
+    return replace(table, part=f"channel {channel[0]} ({channel[1]})", doubts=doubts * (len(blocks) > 1 and not chosen))

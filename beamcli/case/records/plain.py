@@ -1,0 +1,179 @@
+"""Records in plain tables: a time and one or more columns, or only values, at a step that is given."""
+
+import re
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from beamcli.case.records import cells, headings, rows
+from beamcli.case.records.record import UNITS, RecordError, Request, Table, evenly
+from beamcli.case.records.rows import BEFORE_A_UNIT, CLOCK, Row
+from beamcli.case.text import words
+
+_EPOCH = 1e9  # seconds since 1970 pass this, and so do finer counts by factors of 1000
+_ELAPSED = re.compile(r"(?i)elapsed|^period|^sec")
+
+
+def _clock(found: re.Match[str]) -> float:
+    days = date.fromisoformat(found[1]).toordinal() - date(1970, 1, 1).toordinal() if found[1] else 0
+    return ((days * 24 + int(found[2])) * 60 + int(found[3])) * 60 + float(f"{found[4]}.{found[5] or 0}")
+
+
+def _check_times(name: str, own: list[Row], times: np.ndarray) -> None:
+    for i in np.flatnonzero(np.diff(times) < 0)[:1]:
+        raise RecordError(name, own[i + 1].line, f"time runs backwards, from {times[i]:g} to {times[i + 1]:g}")
+    for i in np.flatnonzero(times[2:] == times[:-2])[:1]:
+        raise RecordError(name, own[i + 2].line, f"the time {times[i]:g} stands three times; was it rounded on export?")
+
+
+class _Plain:
+    def __init__(self, name: str, lines: list[str], request: Request) -> None:
+        self.name, self.request, self.table = name, request, rows.split(name, lines)
+        self.rows, self.titles = self.table.rows, self.table.titles
+        if len(self.rows) + (bool(request.dt) and len(self.rows) == 1) < 2:
+            raise RecordError(name, len(lines), "a record needs at least two rows of a time and a value")
+        self.marks = cells.decimal_marks([cell for row in self.rows for cell in row.cells], self.table.separator)
+        self.stated = self._count_and_step()
+        self.width = len(self.rows[0].cells)
+        self.headings = rows.headings_of(self.table, self.width)
+
+    def _error(self, message: str) -> RecordError:
+        return RecordError(self.name, self.rows[0].line, message)
+
+    def _numbers(self, own: list[Row], column: int | None) -> tuple[np.ndarray, str | None]:
+        """Of a column or of all cells, and the unit that those carry."""
+        values, units = [], set()
+        for line, row in own:
+            for cell in row if column is None else row[column : column + 1]:
+                text, _, unit = cell.partition(BEFORE_A_UNIT)
+                try:
+                    values.append(
+                        _clock(at)
+                        if ":" in text and (at := CLOCK.fullmatch(text))
+                        else cells.cell_value(text, self.marks)
+                    )
+                except ValueError as error:
+                    raise RecordError(self.name, line, str(error)) from None
+                units.add(unit)
+                if len(units) > 1 and len(units - {""}) > 1:
+                    raise RecordError(self.name, line, f"the unit changes to '{unit}'; keep to one")
+        return np.array(values), max(units) or None
+
+    def _count_and_step(self) -> tuple[int, int, float] | None:
+        """If the first row is those two, above values or above times with that step: it is taken out, with its line."""
+        first, *rest = self.rows
+        if len(first.cells) != 2 or len(rest) < 2 or BEFORE_A_UNIT in "".join(first.cells):
+            return None
+        count, step = self._numbers([first], None)[0]
+        if len(rest[0].cells) == 2:
+            times = self._numbers(rest[:2], 0)[0]
+            fits = count > times[0] and abs(times[1] - times[0] - step) < 0.01 * step
+        else:
+            fits = count >= 2 and 0 < step < 1 and len(rest[1].cells) <= len(rest[0].cells)
+        if not count.is_integer() or not fits:
+            return None
+        self.rows = rest
+        return first.line, int(count), float(step)
+
+    def _check_count(self, found: int, what: str) -> None:
+        if self.stated and self.stated[1] != found:
+            raise RecordError(
+                self.name, self.stated[0], f"this line counts {self.stated[1]} {what}, but {found} follow"
+            )
+
+    def _unit_and_quantity(self, heading: str, of_cells: str | None) -> tuple[str | None, str | None]:
+        stated = " ".join(title for title in self.titles if "unit" in title.lower())
+        unit = headings.unit_named(of_cells or "") or headings.unit_in(heading) or headings.unit_in(stated)
+        return unit, headings.quantity_in(heading) or (UNITS[unit][0] if unit else None)
+
+    def _starts_with_times(self) -> bool:
+        """Whether the first column rises as times do."""
+        first = self._numbers(self.rows[:200], 0)[0]
+        return self.width > 1 and bool((np.diff(first) >= 0).all() and first[-1] > first[0])
+
+    def _in_order(self, dt: float) -> Table:
+        if not self.stated and len(self.rows) > 4 and self._starts_with_times():
+            raise self._error("the first column looks like the time; leave out `dt`, or add `column`")
+        if self.table.separator == "," and self.width == 2 and not any("." in "".join(row.cells) for row in self.rows):
+            raise self._error(
+                "these may be decimal commas or pairs of values; write points, or part the values with ';'"
+            )
+        values, unit = self._numbers(self.rows, None)
+        self._check_count(len(values), "values")
+        unit, quantity = self._unit_and_quantity(self.titles[-1] if self.titles else "", unit)
+        return replace(evenly(self.name, self.rows[0].line, values, dt, unit, "table"), quantity=quantity)
+
+    def _listed(self) -> str:
+        return words.listing(f"{i} ({heading})" if heading else i for i, heading in enumerate(self.headings, 1))
+
+    def _time_column(self) -> int | None:
+        for pattern in (_ELAPSED.search, headings.TIME.match):
+            if found := [i for i, heading in enumerate(self.headings) if pattern(heading)]:
+                return found[0]
+        return (
+            None
+            if self.request.dt and (self.width == 1 or self.request.column == "1" or not self._starts_with_times())
+            else 0
+        )
+
+    def _column(self, time: int | None) -> int:
+        """The one that is asked for, or the only one that can be meant."""
+        others, asked = [i for i in range(self.width) if i != time], self.request.column
+        if asked is not None:
+            for pattern in ("{}", r"{}\s*[(\[].*", r"(.*[\s_])?{}(\s*[(\[].*)?"):
+                own = re.compile(pattern.format(re.escape(asked)), re.IGNORECASE)
+                if found := [i for i in others if own.fullmatch(self.headings[i]) or asked == str(i + 1)]:
+                    break
+            if len(found) != 1:
+                raise self._error(f"'{asked}' is not one column of values; this file has {self._listed()}")
+            return found[0]
+        fitting = [i for i in others if self._unit_and_quantity(self.headings[i], None)[1] == self.request.quantity]
+        if len(others) == 1 or (self.request.quantity and len(fitting) == 1):
+            return (others if len(others) == 1 else fitting)[0]
+        if not others or (
+            not any(self.headings) and not self._starts_with_times() and any("." in c for c in self.rows[0].cells)
+        ):
+            raise self._error(f"found {self.width} value(s) to a line and no times; add the step, as in `dt: 0.01`")
+        hint = "; with decimal commas, part the columns with ';'" * (
+            self.width == 4 and "." not in "".join(self.rows[0].cells)
+        )
+        raise self._error(
+            f"found {self.width} columns: {self._listed()}; add one, as in `column: {others[-1] + 1}`{hint}"
+        )
+
+    def _times(self, column: int) -> np.ndarray:
+        """In seconds. A clock's or a calendar's start at zero."""
+        times, unit = self._numbers(self.rows, column)
+        _check_times(self.name, self.rows, times)
+        if times[-1] == times[0]:
+            raise self._error("a record needs at least two rows of a time and a value")
+        said = [f"t ({unit})"] if unit else self.titles if self.width == 2 else [self.headings[column]]
+        seconds = headings.seconds_in_unit_of_time(said)
+        if times[0] > _EPOCH:
+            return (times - times[0]) / 1000 ** np.floor(np.log10(times[0] / _EPOCH) / 3)
+        return times - times[0] if ":" in self.rows[0].cells[column] else times * seconds
+
+    def read(self) -> Table:
+        dt = self.stated[2] if self.stated and self.width != 2 else self.request.dt
+        has_times = any(map(headings.TIME.match, self.headings)) or (self.stated and self.width == 2)
+        if dt and self.request.column is None and not has_times:
+            return self._in_order(dt)
+        for line, own in (row for row in self.rows if len(row.cells) != self.width):
+            problem = "a value is missing" if len(own) < self.width else f"found {len(own)} columns"
+            advice = "each row is a time and a value" if self.width == 2 else "for plain values in order, add `dt`"
+            raise RecordError(self.name, line, f"{problem}; {advice}")
+        time = self._time_column()
+        column = self._column(time)
+        values, unit = self._numbers(self.rows, column)
+        self._check_count(len(values), "rows")
+        heading = (
+            self.titles[-1] if self.width == 2 and self.titles and not self.headings[column] else self.headings[column]
+        )
+        times = np.arange(len(values)) * (dt or 0.0) if time is None else self._times(time)
+        part = f"column {column + 1}" + f" ({self.headings[column]})" * bool(self.headings[column])
+        return Table(times, values, *self._unit_and_quantity(heading, unit), part=part if self.width > 2 else None)
+
+
+def read(name: str, lines: list[str], request: Request) -> Table:
+    return _Plain(name, lines, request).read()
