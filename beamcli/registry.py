@@ -17,6 +17,7 @@ REGISTERED = {
     "influence": Registered("statics.influence", "influence.InfluenceView"),
     "collapse": Registered("stability.collapse", "collapse.CollapseView"),
     "lateral_buckling": Registered("stability.lateral_buckling", "lateral_buckling.LateralBucklingView"),
+    "spectrum": Registered("dynamics.spectrum", "spectrum.SpectrumView"),
     "check": Registered("check", "check.CheckView"),
 }
 

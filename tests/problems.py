@@ -191,6 +191,14 @@ def footing_moment():
     return (free @ np.linalg.solve(free[[1, 3]], [0, 450] - loaded[[1, 3]]) + loaded)[2]
 
 
+def walker_acceleration():
+    """The greatest ω²·A, where A' + ζω·A = F·sin(πvt/L) / (mLω) from rest."""
+    omega, crossing, t = 4 * pi, pi * 1.8 / 30, np.linspace(0, 30 / 1.8, 10_001)
+    decay = 0.005 * omega
+    shape = decay * np.sin(crossing * t) - crossing * (np.cos(crossing * t) - np.exp(-decay * t))
+    return 280 * omega / 30e3 * shape.max() / (decay**2 + crossing**2)
+
+
 GROUPS = {
     "Static beams": [
         Problem(
@@ -644,6 +652,41 @@ GROUPS = {
             {"probes.tip.uy.amplitude": abs((sin(3) * cosh(3) - cos(3) * sinh(3)) / (27 * (1 + cos(3) * cosh(3))))},
             1e-6,
             "harmonic",
+        ),
+    ],
+    "Spectra, machines and people": [
+        Problem(
+            "Three storeys under Eurocode 8",
+            "OpenSeesPy 3.7, by `benchmarks/peers/opensees_jobs.py spectrum`",
+            "dynamics/spectrum",
+            {
+                "modes.0.period": 0.57617373,
+                "base_shear": 276.38068,
+                "nodes.A3.ux": 0.019461755,
+                "reactions.0.mz": 205.49866,
+            },
+            1e-5,
+        ),
+        Problem(
+            "Footbridge",
+            "the resonance formula",
+            "dynamics/footbridge",
+            {"criteria.0.value": walker_acceleration()},
+            1e-2,
+        ),
+        Problem(
+            "Motor out of balance, at resonance",
+            CLOSED,
+            beam(
+                {"spans": [2], "EI": 100 * 4 * pi**2 / 6},
+                [],
+                {"type": "unbalance", "at": 1, "mass": 0.5, "eccentricity": 0.02},
+                masses=[{"at": 1, "mass": 100}],
+                damping=0.05,
+                analysis={"type": "harmonic", "frequencies": ["60 rpm"]},
+            ),
+            {"probes.peak.ay.amplitude": 1e-4 / 0.1 * 4 * pi**2},
+            1e-9,
         ),
     ],
     "Other discretisations": [

@@ -42,7 +42,12 @@ LAYERS = {
         "__init__",
     ],
     "page": ["document controls guard", "jobs", "lanes", "server"],
-    "study": ["interrupts reporting", "task", "workers batch outcomes watch section_search", "sweep converge sizing"],
+    "study": [
+        "interrupts reporting",
+        "task",
+        "workers batch outcomes watch section_search record_spectra",
+        "sweep converge sizing",
+    ],
     "cli": ["streams", "console", "running", "commands", "__init__"],
 }
 """The parts of each package. A part imports only from itself and from those of earlier layers."""

@@ -7,7 +7,7 @@ from importlib import import_module
 
 import numpy as np
 
-from beamcli.analysis import capacity
+from beamcli.analysis import capacity, loadcases
 from beamcli.analysis.result import Progress, Result, no_progress
 from beamcli.analysis.verdict import Verdict
 from beamcli.case.reader import Case
@@ -41,9 +41,14 @@ def model_of(case: Case) -> Model:
 
 
 def _analyse(model: Model, name: str, progress: Progress = no_progress) -> Result:
-    if not model.has_stiffness and name not in _BY_EQUILIBRIUM:
+    is_shaken = name == "static" and loadcases.spectra(model)
+    if not model.has_stiffness and (is_shaken or name not in _BY_EQUILIBRIUM):
         raise InputError("\n".join(model.case.lacking_stiffness))
     capacity.refuse_if_too_large(model, name)
+    if is_shaken:
+        from beamcli.analysis.dynamics import spectrum
+
+        return spectrum.with_statics(model, progress, spectrum.swings(model))
     result: Result = import_module(f"beamcli.analysis.{REGISTERED[name].module}").analyse(model, progress)
     return result
 

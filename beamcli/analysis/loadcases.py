@@ -1,5 +1,7 @@
 """Which loads act, and with what factors."""
 
+from collections.abc import Collection
+
 from beamcli.analysis.notes import Warnings
 from beamcli.case.keys import loads
 from beamcli.case.keys.structure import Support
@@ -22,7 +24,7 @@ def entry_of(model: Model, action: Action) -> loads.Load | Support:
 
 
 def is_constant(entry: loads.Load | Support) -> bool:
-    return entry.time is None and not isinstance(entry, loads.MovingLoad | loads.GroundLoad)
+    return entry.time is None and not isinstance(entry, loads.MovingLoad | loads.Shaking)
 
 
 def is_roaming(entry: loads.Load | Support) -> bool:
@@ -65,9 +67,13 @@ def held_and_rest(model: Model, acting: dict[Action, float]) -> tuple[dict[Actio
     return held, {action: factor for action, factor in acting.items() if action not in held}
 
 
-def warn_left_out(model: Model, warn: Warnings, analysis: str, keeps_moving: bool = False) -> None:
-    for action, entry in actions(model.file):
-        if entry.time is not None:
+def warn_left_out(
+    model: Model, warn: Warnings, analysis: str, keeps_moving: bool = False, kept: Collection[Action] = ()
+) -> None:
+    for action, entry in (pair for pair in actions(model.file) if pair[0] not in kept):
+        if isinstance(entry, loads.SpectrumLoad | loads.Unbalance):
+            warn(action, f"is a load of type {entry.type}, so the {analysis} analysis leaves it out")
+        elif entry.time is not None:
             warn(action, f"has a 'time', so the {analysis} analysis leaves it out")
         elif isinstance(entry, loads.GroundLoad):
             warn(action, f"is a ground acceleration, so the {analysis} analysis leaves it out")
@@ -79,3 +85,11 @@ def steady(model: Model, warn: Warnings, analysis: str) -> dict[Action, float]:
     """The constant loads of such an analysis, with a warning for each of the others."""
     warn_left_out(model, warn, analysis)
     return constant(model, acting(model, warn, analysis))
+
+
+def spectra(model: Model, is_asked_for: bool = False) -> list[Action]:
+    """The spectrum loads; without any, in a spectrum analysis, the ground records."""
+    found = [action for action, entry in actions(model.file) if isinstance(entry, loads.SpectrumLoad)]
+    if found or not (is_asked_for or model.file.analysis.type == "spectrum"):
+        return found
+    return [action for action, entry in actions(model.file) if isinstance(entry, loads.GroundLoad) and entry.time]

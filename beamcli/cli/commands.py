@@ -236,6 +236,47 @@ def serve(
         raise _fail(str(error), error.exit_status) from None
 
 
+def _ratio(text: str) -> float:
+    try:
+        ratio = float(text.strip().removesuffix("%")) / (100 if "%" in text else 1)
+    except ValueError:
+        ratio = -1.0
+    if not 0 <= ratio < 1:
+        raise _fail(f"--damping {text}: write a ratio below 1, as 0.05 or 5%")
+    return ratio
+
+
+@app.command(cls=_Command, epilog="Example: beam record quake.AT2 --damping 2%,5%")
+def record(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Records, as they were downloaded.")],
+    dt: Annotated[float | None, typer.Option(metavar="SECONDS", help="The step, if the file has no times.")] = None,
+    column: Annotated[str | None, typer.Option(metavar="NAME", help="A heading, or a number from 1.")] = None,
+    channel: Annotated[str | None, typer.Option(metavar="NAME", help="Of a CSMIP file.")] = None,
+    unit: Annotated[
+        str | None, typer.Option("--unit", metavar="UNIT", help="As g or cm/s^2, if the file states none.")
+    ] = None,
+    damping: Annotated[str, typer.Option(metavar="RATIOS", help="Of the spectra; up to eight.")] = "5%",
+    periods: Annotated[int, typer.Option(min=2, max=limits.PERIODS, metavar="N", help="From 0.02 to 10 s.")] = 200,
+    out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Writes into DIR/<its stem>/.")] = Path(
+        "outputs"
+    ),
+    json: Annotated[bool, typer.Option("--json", help="Print each summary as one line of JSON.")] = False,
+    no_plots: Annotated[bool, typer.Option("--no-plots", help="Write no PNG.")] = False,
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings and errors.")] = False,
+) -> None:
+    """Show what a ground-motion record holds, and write it with its response spectra."""
+    from beamcli.case.records.record import Request
+    from beamcli.cli import running
+    from beamcli.study import record_spectra
+
+    ratios = list(dict.fromkeys(map(_ratio, damping.split(","))))
+    if len(ratios) > 8 or (dt is not None and not 0 < dt < limits.LARGEST):
+        raise _fail("--dt must be positive, and --damping takes up to eight ratios")
+    reading = record_spectra.Reading(Request(dt, column, channel, "acceleration"), unit, ratios, periods, not no_plots)
+    options = running.Options(files, out, json, no_plots, None, None, None, False, quiet, None)
+    raise typer.Exit(running.run_records(options, partial(record_spectra.describe, reading=reading)))
+
+
 @app.command(cls=_Command, epilog="Example: beam sections 'W12x*'")
 def sections(
     pattern: Annotated[

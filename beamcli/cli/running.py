@@ -134,3 +134,15 @@ def run(options: Options, study: Callable[[], Study] | None = None, **what: Any)
             return 0
         console.complain("error", "interrupted; the results of finished cases are kept")
     return 1
+
+
+def run_records(options: Options, describe: Callable[[str], Outcome]) -> int:
+    """The same for record files."""
+    status, bar = 0, console.ProgressBar(False)
+    for name, folder in zip(options.cases, batch.folders(options.out, options.cases)):
+        outcome = describe(name)
+        if outcome.files:
+            outcome.store(folder, has_settings=True)
+        _report(outcome, options, bar)
+        status = worse(status, outcome.status)
+    return status

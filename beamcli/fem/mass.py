@@ -24,7 +24,7 @@ def _point_masses(dofs: Dofs) -> Block:
     model = dofs.mesh.model
     masses = model.file.masses
     at = dofs.at(model.masses, np.array([mass.node is not None for mass in masses], bool))
-    values = np.array([(mass.mass, mass.mass, mass.rotary_inertia) for mass in masses]).reshape(-1, 3).T
+    values = np.array([mass.inertias for mass in masses]).reshape(-1, 3).T
     diagonal = _on_nodes(dofs, "masses", at, values, "a rotary inertia")
     rows = np.flatnonzero(diagonal)
     return rows, rows, diagonal[rows]
@@ -82,8 +82,14 @@ class DynamicSystem(System):
         return self.dofs.matrix(blocks)
 
     @cached_property
+    def masses(self) -> np.ndarray:
+        """Of the whole structure, along x and along y."""
+        points = np.array([mass.inertias[:2] for mass in self.model.file.masses]).reshape(-1, 2).sum(axis=0)
+        return self.mesh.total(self.mesh.properties["mass"]).sum() + points
+
+    @property
     def total_mass(self) -> float:
-        return float(self.mesh.total(self.mesh.properties["mass"]).sum()) + sum(m.mass for m in self.model.file.masses)
+        return float(self.masses[list(self.model.layout.vibrating_axes)].max())
 
     @cached_property
     def highest_frequency(self) -> float:

@@ -16,7 +16,7 @@ _NUMBER_AND_UNIT = re.compile(
     r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(\s*\*\(.*\)|\s*[^\W\d][^-+'\"]*|\s*[%°]|)"
 )
 _OF_THE_STRUCTURE = {"length", "spans", "overhangs", "bays", "storeys", "EI", "E", "I", "mass_per_length", "density"}
-_OF_LOADS = {"fx", "fy", "qx", "qy", "mz", "ax", "ay", "axles"}
+_OF_LOADS = {"fx", "fy", "qx", "qy", "mz", "ax", "ay", "axles", "ag", "SDS", "SD1", "speed", "eccentricity"}
 _MOST = 16  # that are offered without being parameters
 _MOST_CHARACTERS = 100_000  # a longer text is not searched for them
 Path = tuple[str, ...]

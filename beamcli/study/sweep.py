@@ -82,7 +82,7 @@ def _value(text: str) -> float | str:
 def _main_columns(rows: Sequence[Mapping[str, Any]], keys: Sequence[str]) -> dict[str, str]:
     """The columns to show, each with its quantity."""
     names = [name for name in dict.fromkeys(name for row in rows for name in row) if name not in keys]
-    judged = {name: name for name in ("base_shear", "utilisation") if name in names}
+    judged = {name: name for name in ("base_shear", "drift", "utilisation") if name in names}
     if modes := [name for name in names if name.startswith(("frequency.", "factor.")) or name == "factor"]:
         return {name: name.split(".")[0] for name in modes[:3]} | judged
 

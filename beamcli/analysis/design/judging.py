@@ -1,30 +1,33 @@
 """Judging a structure by the limits in its case. Each limit meets the whole envelope of the combinations it names."""
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
+from beamcli.analysis import loadcases
+from beamcli.analysis.design import margins
+from beamcli.analysis.design.margins import Analyse
 from beamcli.analysis.notes import Warnings
 from beamcli.analysis.result import Result, no_progress
-from beamcli.analysis.statics import determinate, placements, static
+from beamcli.analysis.statics import determinate, static
 from beamcli.analysis.statics.answers import Answers
 from beamcli.analysis.statics.load_sets import Options
 from beamcli.analysis.statics.static import StaticResult
 from beamcli.analysis.verdict import Finding, Verdict
 from beamcli.case import limits, profiles
-from beamcli.case.catalogue import steel
 from beamcli.case.keys.criteria import ALONG_MEMBERS, Criterion
-from beamcli.errors import BeamError, NothingFails
 from beamcli.fem.geometry.model import Model
 from beamcli.fem.geometry.places import Places
 from beamcli.fem.recovery.chords import DEFLECTION, Runs
 from beamcli.fem.recovery.fields import STRESSES
+from beamcli.fem.recovery.stations import Diagram
+from beamcli.fem.recovery.storeys import storeys_of
 
-Analyse = Callable[[Model, str], Result]
+if TYPE_CHECKING:
+    from beamcli.analysis.dynamics.newmark import NewmarkResult
 
 _QUANTITIES = {"deflection": (DEFLECTION,), "stress": STRESSES, "moment": ("M",), "shear": ("V",)}
 _IN_LINE = 0.999  # the cosine between two members that continue each other
@@ -49,7 +52,7 @@ class _Judge:
     def __init__(self, model: Model, analyse: Analyse, result: Result | None = None) -> None:
         self.result, self.model, self.analyse, self.warn = result, model, analyse, Warnings(model.case)
         self.warn.adopt(result.warnings if result else ())
-        self.runs = Runs.of(self.model)
+        self.runs, self.motions = Runs.of(self.model), dict[tuple[str, str | None], Result]()
 
     def _run(self, model: Model, analysis: str) -> Result:
         result = self.analyse(model, analysis)
@@ -58,16 +61,45 @@ class _Judge:
 
     @cached_property
     def static(self) -> StaticResult:
-        if self.result is None and not any(criterion.node for criterion in self.model.file.criteria):
+        if combined := getattr(self.result, "static", None):  # of a spectrum analysis
+            return cast(StaticResult, combined)
+        is_brief = self.result is None and not any(criterion.node for criterion in self.model.file.criteria)
+        if is_brief and not loadcases.spectra(self.model):
             return static.analyse(self.model, no_progress, Options(brief=True))
         result = self.result if isinstance(self.result, StaticResult) else self._run(self.model, "static")
         assert isinstance(result, StaticResult)
         return result
 
-    def _names(self, criterion: Criterion) -> list[str | None]:
+    def names(self, criterion: Criterion) -> list[str | None]:
         return [*criterion.combination] or [*self.model.file.combinations] or [None]
 
+    def _in_motion(self, analysis: str, name: str | None) -> Result:
+        if self.result and self.result.analysis == analysis and name == self.model.file.analysis.combination:
+            return self.result
+        if (analysis, name) not in self.motions:
+            self.motions[analysis, name] = self._run(self.model.with_analysis(combination=name), analysis)
+        return self.motions[analysis, name]
+
+    def _history(self, name: str | None) -> "NewmarkResult | None":
+        """In a case that is a time history, that of a combination with loads that vary."""
+        own = self.model.file.analysis
+        if own.type != "newmark":
+            return None
+        from beamcli.analysis.design import in_motion
+
+        is_timed = name == own.combination or in_motion.is_timed(self.model, name)
+        return cast("NewmarkResult", self._in_motion("newmark", name)) if is_timed else None
+
     def _answers(self, name: str | None) -> Answers:
+        if history := self._history(name):
+            from beamcli.analysis.design import in_motion
+
+            return in_motion.answers_of(history, self.runs)
+        if self.model.file.analysis.type == "harmonic":
+            self.warn(
+                ("criteria",),
+                "only an acceleration is judged by the harmonic response; the rest take the loads at rest",
+            )
         return self.static.named(name).answers
 
     def _allowed(self, i: int, criterion: Criterion, **variables: np.ndarray) -> np.ndarray:
@@ -114,7 +146,7 @@ class _Judge:
         allowed = self._allowed(i, criterion, L=L, span=L, fy=strength + 0 * L, yield_stress=strength + 0 * L)
         if criterion.kind == "deflection" and runs.key == "member":
             self._warn_of_split_members(i, chosen)
-        for name in self._names(criterion):
+        for name in self.names(criterion):
             answers = self._answers(name)
             known = set(_QUANTITIES[criterion.kind]) <= set(answers.names)
             if not known or np.isnan(values := answers.size(*_QUANTITIES[criterion.kind])[chosen]).any():
@@ -124,27 +156,47 @@ class _Judge:
     def at_nodes(self, i: int, criterion: Criterion) -> Iterator[Finding]:
         """Their vertical displacements. An envelope has them at the end of one of the node's members."""
         model, nodes = self.model, [self.model.node_index[node] for node in criterion.node]
-        for name in self._names(criterion):
-            state = self.static.named(name)
-            values = np.abs(state.nodes[nodes, 1])
-            if envelope := state.envelope or (self.static.envelope if name is None else None):
-                table = envelope.table
+        for name in self.names(criterion):
+            if history := self._history(name):
+                table: Diagram | None = history.envelope
+            else:
+                state = self.static.named(name)
+                envelope = state.envelope or (self.static.envelope if name is None else None)
+                table, values = envelope.table if envelope else None, np.abs(state.nodes[nodes, 1])
+            if table:
                 at_end = (table.x == 0) | (table.x == model.lengths[table.member])
                 node, sizes = model.ends[table.member, (table.x > 0) * 1], np.maximum(-table["uy.min"], table["uy.max"])
                 values = np.array([sizes[at_end & (node == one)].max() for one in nodes])
             yield self._worst(criterion, name, values, self._allowed(i, criterion, L=values), "node", [*criterion.node])
 
     def drift(self, i: int, criterion: Criterion) -> Iterator[Finding]:
-        if (storeys := self.static.storeys) is None:
+        if (storeys := storeys_of(self.model)) is None:
             raise self.model.case.source.error(
                 ("criteria", i), "a drift needs storeys: upright members that stand on supports"
             )
         h = storeys.heights
         allowed = self._allowed(i, criterion, h=h, H=h) / (h if criterion.limit.variables else 1)
-        for name in self._names(criterion):
-            yield self._worst(
-                criterion, name, self._answers(name).storeys[0], allowed, "storey", [*range(1, len(h) + 1)]
-            )
+        amplified, note = self._amplified
+        for name in self.names(criterion):
+            found = amplified.named(name).answers if amplified and not self._history(name) else self._answers(name)
+            finding = self._worst(criterion, name, found.storeys[0], allowed, "storey", [*range(1, len(h) + 1)])
+            is_shaken = any(loadcases.factors(self.model, name)[action] for action in loadcases.spectra(self.model))
+            yield replace(finding, note=note) if is_shaken else finding
+
+    @cached_property
+    def _amplified(self) -> tuple[StaticResult | None, str | None]:
+        """Statics with the real displacements of reduced spectra, and a sentence that says so."""
+        if not loadcases.spectra(self.model):
+            return None, None
+        from beamcli.analysis.design import in_motion
+        from beamcli.analysis.dynamics import spectrum
+
+        swings, factors = in_motion.amplified(self.model, spectrum.swings(self.model))
+        if not factors:
+            return None, None
+        times = " and ".join(dict.fromkeys(f"{factor:.3g}" for factor in factors))
+        note = f"The drift takes {times} times the displacements of the reduced spectrum."
+        return spectrum.with_statics(self.model, no_progress, swings, brief=True), note
 
     def _at_least(self, criterion: Criterion, value: float | None, name: str | None) -> Finding:
         allowed = float(criterion.limit())
@@ -158,61 +210,41 @@ class _Judge:
             self.warn(
                 ("criteria", i, "combination"), "has no effect on a frequency; `mass_from` says which loads are mass"
             )
-        for name in self._names(criterion) if is_loaded else [None]:
+        for name in self.names(criterion) if is_loaded else [None]:
             modal = self._run(self.model.with_analysis(modes=1, combination=name), "modal")
             yield self._at_least(criterion, float(getattr(modal, "frequency")[0]), name)  # noqa: B009
 
-    def _least_factor(self, kind: str, model: Model) -> float | None:
-        """However the patterns and vehicles stand; None if nothing fails."""
-        if kind == "lateral_buckling":
-            from beamcli.analysis.stability import lateral_buckling
-
-            sideways = lateral_buckling.weakest(model, 1, self.warn)
-            return float(sideways[0].factors[0]) if sideways else None
-        from beamcli.analysis.stability import collapse
-
-        def solve(arranged: Model) -> tuple[float, Model] | None:
-            with suppress(NothingFails):
-                if kind == "collapse":
-                    return collapse.factor_of(arranged), arranged
-                return float(getattr(self.analyse(arranged, kind), "factors")[0]), arranged  # noqa: B009
-            return None
-
-        found = placements.weakest(model, solve, lambda pair: pair[0])
-        if found and self.result is not None:
-            self._run(found[0][1], kind)  # for its warnings
-        return found[0][0] if found else None
-
     def factor(self, i: int, criterion: Criterion) -> Iterator[Finding]:
-        for name in self._names(criterion):
+        for name in self.names(criterion):
             model = self.model.with_analysis(modes=1, combination=name)
-            yield self._at_least(criterion, self._least_factor(criterion.kind, model), name)
-
-    def warn_of_lateral_buckling(self) -> None:
-        """Of a beam from the catalogue whose criteria overlook it."""
-        from beamcli.analysis.stability import lateral_buckling
-
-        model, criteria = self.model, self.model.file.criteria
-        is_listed = all(stretch.section and steel.find(stretch.section) for stretch in model.case.stretches)
-        if not model.layout.on_x_axis or not is_listed or any(own.kind == "lateral_buckling" for own in criteria):
-            return
-        factors = {}
-        for name in dict.fromkeys(name for criterion in criteria for name in self._names(criterion)):
-            own, quiet = model.with_analysis(combination=name, constant=()), Warnings(model.case)
-            with suppress(BeamError):  # what that analysis cannot model, the verdict says is not checked
-                if found := lateral_buckling.weakest(own, 1, quiet, is_rough=True):
-                    factors[name] = found[0].factors[0]
-        if factors and factors[name := min(factors, key=factors.__getitem__)] < 1:
-            holders = "its supports and braces" if model.file.braces else "its supports"
-            what = (
-                f"held sideways only at {holders}, the beam buckles at {factors[name]:.2f} times {name or 'its loads'}"
+            yield self._at_least(
+                criterion,
+                margins.least_factor(criterion.kind, model, self.analyse, self.warn, self.result is not None),
+                name,
             )
-            self.warn(("criteria",), f"are met, but {what}; give `braces`, or add `{{lateral_buckling: 1}}`")
+
+    def acceleration(self, i: int, criterion: Criterion) -> Iterator[Finding]:
+        from beamcli.analysis.design import in_motion
+
+        model, own = self.model, self.model.file.analysis
+        is_steady = own.type == "harmonic" or (own.type != "newmark" and own.frequencies is not None)
+        names = [name for name in self.names(criterion) if is_steady or in_motion.is_timed(model, name)]
+        if not names and not (own.type == "newmark" and not criterion.combination):
+            message = "an acceleration needs a load with 'time' or 'speed', or a harmonic analysis"
+            raise model.case.source.error(("criteria", i), message)
+        for name in names or [own.combination]:
+            sizes = in_motion.accelerations(
+                self._in_motion("harmonic" if is_steady else "newmark", name), criterion.rms
+            )
+            values = np.array(list(sizes.values()))
+            found = self._worst(criterion, name, values, self._allowed(i, criterion, L=values), "probe", [*sizes])
+            window = f" over the worst {in_motion.RMS_WINDOW:g} s" * (not is_steady)
+            yield replace(found, note=f"The acceleration is the root mean square{window}.") if criterion.rms else found
 
     def finding(self, i: int, criterion: Criterion) -> Finding:
         if not self.model.has_stiffness and criterion.kind not in ("stress", "moment", "shear"):
             raise determinate.refusal(self.model, f"a limit on the {criterion.kind} needs it")
-        methods = {"drift": self.drift, "frequency": self.frequency}
+        methods = {"drift": self.drift, "frequency": self.frequency, "acceleration": self.acceleration}
         along = self.at_nodes if criterion.node else self.along_members
         method = along if criterion.kind in ALONG_MEMBERS else methods.get(criterion.kind, self.factor)
         findings = list(method(i, criterion))
@@ -231,5 +263,6 @@ def judged(result: Result, analyse: Analyse) -> Result:
     judge = _Judge(result.model, analyse, result)
     found = judge.verdict()
     if found.passed:
-        judge.warn_of_lateral_buckling()
+        names = [name for criterion in result.model.file.criteria for name in judge.names(criterion)]
+        margins.warn_of_lateral_buckling(result.model, names, judge.warn)
     return replace(result, verdict=found, warnings=judge.warn.given)

@@ -16,7 +16,7 @@ from beamcli.analysis.statics.equilibrium import Equilibrium
 from beamcli.case import limits
 from beamcli.case.keys import loads
 from beamcli.case.keys.structure import Support
-from beamcli.case.records.files import Table
+from beamcli.case.records.record import Table
 from beamcli.case.values.formula import Formula
 from beamcli.fem.elements.curves import SpanLoad
 from beamcli.fem.elements.loading import Action, Factors, Loader, Loading
@@ -30,9 +30,22 @@ History = Callable[[np.ndarray], np.ndarray]
 _MOST_NAMED = 5  # loads in warnings of one kind
 
 
+def turning(load: loads.Unbalance, axis: str) -> History:
+    """ω²·sin ωt along y or the load's own direction; the other component lags a quarter turn."""
+    omega, lag = 2 * np.pi * (load.speed or 0.0), np.pi / 2 * (axis == "x" and load.direction is None)
+    return lambda t: omega**2 * np.sin(omega * t - lag)
+
+
+def unbalance_axes(model: Model) -> list[str]:
+    return ["xy"[axis] for axis in model.layout.vibrating_axes]
+
+
 def history_of(model: Model, action: Action) -> History:
     """The action's function of time; 1 if it has none."""
-    time = loadcases.entry_of(model, action).time
+    entry = loadcases.entry_of(model, action)
+    if isinstance(entry, loads.Unbalance):
+        return turning(entry, "y")
+    time = entry.time
     if not isinstance(time, Formula):
         return time if isinstance(time, Table) else np.ones_like
 
@@ -59,9 +72,10 @@ def pattern_of(
     factors: Factors,
     history: History = np.ones_like,
     part: Callable[[Loading], Loading] | None = None,
+    unbalance_axis: str = "y",
 ) -> Pattern:
     """The pattern of some actions, or of a `part` of their loading."""
-    model, loader = system.model, Loader(system.elements)
+    model, loader = system.model, Loader(system.elements, unbalance_axis)
     imposed, forces, ground = dict[Action, float](), dict[Action, float](), np.zeros(2)
     for action, factor in factors.items():
         entry = loadcases.entry_of(model, action)

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from beamcli.analysis import loadcases, refinement, validity
 from beamcli.analysis.dynamics import vibration
-from beamcli.analysis.dynamics.excitation import Excitation, pattern_of, warn_of_varying_axial_forces
+from beamcli.analysis.dynamics.excitation import Excitation, pattern_of, unbalance_axes, warn_of_varying_axial_forces
 from beamcli.analysis.dynamics.readings import Motion, Reactions, Readings
 from beamcli.analysis.dynamics.vibration import Modes, Rayleigh
 from beamcli.analysis.notes import Warnings
@@ -55,14 +55,28 @@ class HarmonicResult(Result):
 
 
 class _Response:
-    def __init__(self, excitation: Excitation, rayleigh: Rayleigh) -> None:
-        self.excitation, self.rayleigh, self.system = excitation, rayleigh, excitation.system
+    """Its patterns are the plain loads, and then the unbalances along each axis."""
+
+    def __init__(self, system: DynamicSystem, amplitudes: dict[Action, float], rayleigh: Rayleigh) -> None:
+        entries = {action: loadcases.entry_of(system.model, action) for action in amplitudes}
+        machines = {action: entry for action, entry in entries.items() if isinstance(entry, loads.Unbalance)}
+        patterns, phases = (
+            [pattern_of(system, {a: f for a, f in amplitudes.items() if a not in machines})],
+            list[complex](),
+        )
+        for action, load in machines.items():
+            for axis in [load.direction] if load.direction else unbalance_axes(system.model):
+                patterns.append(pattern_of(system, {action: amplitudes[action]}, unbalance_axis=axis))
+                phases.append(-1j if axis == "x" and load.direction is None else 1)
+        self.excitation, self.rayleigh, self.system = Excitation(system, patterns, []), rayleigh, system
+        self.phases = np.array(phases)
         self.C = rayleigh.mass * self.system.M + sparse.diags_array(self.system.dashpots)
 
     def __call__(self, frequency: float) -> Motion:
         """With s = iω, solve (A + (s²M + s·C)/(1 + s·b)) z = f for z = (1 + s·b)·u, which carries the forces."""
         s, system = 1j * TURN * frequency, self.system
-        g, lag = np.array([1, s, s * s]).reshape(3, 1, 1), 1 + s * self.rayleigh.stiffness
+        g = np.outer([1, s, s * s], np.append(1, -s * s * self.phases))[..., None]
+        lag = 1 + s * self.rayleigh.stiffness
         force = self.excitation.force(np.zeros(1), g)
         if frequency:
             stressed = system.factor(((s * s * system.M + s * self.C) / lag).tocsr())(force)
@@ -78,9 +92,11 @@ def _amplitudes(model: Model, acting: dict[Action, float], warn: Warnings) -> di
     found = {}
     for action, factor in acting.items():
         entry = loadcases.entry_of(model, action)
-        if isinstance(entry, loads.MovingLoad):
-            warn(action, "is a moving load, so the harmonic analysis leaves it out")
+        if isinstance(entry, loads.MovingLoad | loads.SpectrumLoad):
+            warn(action, f"is a {entry.type} load, so the harmonic analysis leaves it out")
             continue
+        if isinstance(entry, loads.Unbalance) and entry.speed:
+            warn((*action, "speed"), "is not used: the harmonic analysis turns it at each of its `frequencies`")
         if entry.time is not None:
             warn((*action, "time"), "is not used: the harmonic analysis takes the size as an amplitude")
         elif isinstance(entry, loads.SelfWeight | loads.TemperatureLoad):
@@ -185,11 +201,19 @@ class _Sweep:
         self.respond = respond
         self.readings, self.reactions = Readings(respond.excitation, places), Reactions(respond.excitation)
         self.samples: dict[float, tuple[np.ndarray, np.ndarray]] = {}
+        self.axes = unbalance_axes(respond.system.model)
+        kinds = ["v{}", "a{}", *["a{}_absolute"] * respond.excitation.has_ground]
+        self.rates = [kind.format(axis) for kind in kinds for axis in self.axes]
 
     def at_probes(self, frequency: float) -> np.ndarray:
+        """The quantities, and then the `rates`."""
         if frequency not in self.samples:
-            motion = self.respond(frequency)
-            self.samples[frequency] = self.readings(motion)[..., 0], self.reactions(motion)[:, 0]
+            motion, s = self.respond(frequency), 1j * TURN * frequency
+            values = self.readings(motion)[..., 0]
+            u = values[[self.readings.names.index(f"u{axis}") for axis in self.axes]]
+            ground = self.respond.excitation.grounds[-len(self.axes) :, :1]
+            rates = np.vstack([s * u, s * s * u, s * s * u + ground])[: len(self.rates)]
+            self.samples[frequency] = np.vstack([values, rates]), self.reactions(motion)[:, 0]
         return self.samples[frequency][0]
 
     def _height(self, column: int, frequency: float) -> float:
@@ -213,7 +237,11 @@ class _Sweep:
         names = self.readings.names
         wanted = probe_quantities(self.respond.system.model, names) or {"peak": names}
         probes = {
-            probe: {name: row for name, row in zip(names, values[:, i]) if name in own and np.isfinite(row).all()}
+            probe: {
+                name: row
+                for name, row in zip([*names, *self.rates], values[:, i])
+                if name in (*own, *self.rates) and np.isfinite(row).all()
+            }
             for i, (probe, own) in enumerate(wanted.items())
         }
         return probes, dict(zip(self.reactions.names, forces))
@@ -237,10 +265,7 @@ def analyse(model: Model, progress: Progress) -> HarmonicResult:
     )
     modes.warn_of_theory(warn)
     warn_of_varying_axial_forces(system, amplitudes, warn)
-    respond, natural = (
-        _Response(Excitation(system, [pattern_of(system, amplitudes)], []), rayleigh),
-        modes.flexible / TURN,
-    )
+    respond, natural = _Response(system, amplitudes, rayleigh), modes.flexible / TURN
     natural = natural[(natural >= frequencies.min()) & (natural <= frequencies.max())]
     places = model.probes if model.file.probes else _most_moving_place(respond, frequencies, natural)
     sweep = _Sweep(respond, places)

@@ -134,7 +134,8 @@ def analyse(model: Model, progress: Progress) -> ModalResult:
         elements=system.mesh.count,
         warnings=warn.given,
         omega=modes.omega[:found],
-        mass_fraction=(modes.vectors[:found] @ (system.M @ shifts.T)) ** 2 / (system.total_mass or np.inf),
+        mass_fraction=(modes.vectors[:found] @ (system.M @ shifts.T)) ** 2
+        / np.where(system.masses > 0, system.masses, np.inf),
         error_estimate=errors,
         damping_ratio=vibration.rayleigh(modes).ratios(modes.omega[:found]) if model.file.damping else None,
         total_mass=system.total_mass,

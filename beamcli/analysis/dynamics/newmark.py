@@ -22,6 +22,7 @@ from beamcli.fem.geometry.places import Places
 from beamcli.fem.recovery.crossing import Vehicle
 from beamcli.fem.recovery.extremes import Extreme
 from beamcli.fem.recovery.stations import Diagram
+from beamcli.fem.recovery.storeys import Storeys
 
 _STABLE_SHARE = 0.95  # of the largest stable step, for a chosen one
 _STATED_ROUNDING = 1e-4  # so that the stable step, stated to five digits, is itself stable
@@ -66,6 +67,12 @@ class NewmarkResult(Result):
     amplification: Amplification | None
     movie: Movie
     vehicles: tuple[Vehicle, ...]
+    ground: np.ndarray  # its acceleration (2, steps)
+    base_shear: np.ndarray | None
+    """The sum of the reactions along the ground's motion, or on a frame with storeys along x, at each step."""
+    storeys: Storeys | None
+    storey_peaks: np.ndarray  # (3, storeys): the drift ratio, the shear, and the acceleration of the floor above
+    deflections: np.ndarray | None  # the largest of each span or member from its chord, if a criterion asks for it
 
     @property
     def t(self) -> np.ndarray:
@@ -106,6 +113,14 @@ def _amplification(run: Run) -> Amplification | None:
         name: float(dynamic / static) for name, dynamic, static in at_probes if static > _HARDLY_DEFLECTED * slow.max()
     }
     return Amplification(float(added[:count].max() / slow[:count].max()), probes) if slow.any() else None
+
+
+def _base_shear(run: Run) -> np.ndarray | None:
+    """None on soil, whose forces are not among the reactions."""
+    ground = np.abs(run.log.ground).max(axis=1)
+    if run.setup.model.has["foundation"] or not (ground.any() or run.storeys):
+        return None
+    return run.log.forces[run.log.reactions.acting[:, 1] == int(not ground[0] and ground[1] > 0)].sum(axis=0)
 
 
 def _first_step(setup: Setup, duration: float) -> float:
@@ -226,4 +241,9 @@ def analyse(model: Model, progress: Progress) -> NewmarkResult:
         amplification=amplification,
         movie=run.survey.movie(),
         vehicles=tuple(vehicle for vehicle, _ in setup.start.excitation.vehicles),
+        ground=log.ground,
+        base_shear=_base_shear(run),
+        storeys=run.storeys.storeys if run.storeys else None,
+        storey_peaks=run.storeys.peaks if run.storeys else np.zeros((3, 0)),
+        deflections=run.chords.peaks if run.chords else None,
     )

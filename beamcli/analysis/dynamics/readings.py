@@ -1,5 +1,6 @@
 """From a vibrating state to the quantities at places and the reactions, with inertia and damping included."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ from scipy import sparse
 
 from beamcli.analysis.dynamics.excitation import Excitation
 from beamcli.fem.geometry.places import Places
+from beamcli.fem.recovery.chords import Sums
 from beamcli.fem.recovery.fields import DISPLACEMENTS, Fields, quantities
 from beamcli.fem.recovery.gauges import COMPONENTS, Gauge, unit_fields
 
@@ -84,6 +86,20 @@ class Readings:
             for row, part in zip(values, inside):
                 np.add.at(row, (place, step[axle]), part)
         return values
+
+    def summed(self, sums: Sums) -> Callable[[Motion], np.ndarray]:
+        """What reads these sums (sums, steps) of the values, without forming the values if no axle is among them."""
+        if self.spot is not None:
+            return lambda motion: sums.of(self(motion))
+        weights = sums.weights
+        of_u, of_forces = weights[:, : self.split] @ self.displacements, weights[:, self.split :] @ self.forces
+        of_inertia, clamped = None if self.inertia is None else weights @ self.inertia, weights @ self.clamped
+
+        def read(motion: Motion) -> np.ndarray:
+            values = of_u @ motion.u + of_forces @ motion.stressed + clamped @ motion.g[0]
+            return values if of_inertia is None else values + of_inertia @ motion.inertial
+
+        return read
 
 
 class Reactions:

@@ -60,7 +60,9 @@ def _warn_of_supports_along_x(model: Model, warn: Warnings) -> None:
 def require_mass(model: Model, warn: Warnings) -> None:
     """Refuse a model without mass, and say what of the mass is left out."""
     _warn_of_supports_along_x(model, warn)
-    if not model.has["mass"] and not any(mass.mass or mass.rotary_inertia for mass in model.file.masses):
+    if not model.has["mass"] and not any(
+        any(mass.inertias[min(model.layout.vibrating_axes) :]) for mass in model.file.masses
+    ):
         message = (
             "nothing has mass, so nothing vibrates: give a density and a section, mass_per_length, masses or mass_from"
         )

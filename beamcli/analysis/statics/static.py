@@ -96,10 +96,11 @@ def _solve(model: Model, sets: LoadSets, warn: Warnings) -> tuple[Statics, dict[
     return refinement.refined(model, warn, attempt)
 
 
-def _note(model: Model, factors: dict[Action, float]) -> str | None:
+def _note(model: Model, factors: dict[Action, float], options: Options) -> str | None:
     moves = {isinstance(loadcases.entry_of(model, a), loads.MovingLoad) for a in loadcases.roaming(model, factors)}
     notes = {True: "without the vehicle", False: f"every {'member' if model.member_names else 'span'} loaded"}
-    return ", ".join(notes[kind] for kind in sorted(moves)) or None
+    shaken = ["without the earthquake"] * any(factors.get(action) for action in options.swings)
+    return ", ".join([notes[kind] for kind in sorted(moves)] + shaken) or None
 
 
 def _refuse_too_fine_a_mesh(model: Model) -> None:
@@ -111,8 +112,8 @@ def _refuse_too_fine_a_mesh(model: Model) -> None:
                 raise model.case.source.error(("mesh", "elements"), message)
 
 
-def _warn_of_input(model: Model, sets: LoadSets, warn: Warnings) -> None:
-    loadcases.warn_left_out(model, warn, "static", keeps_moving=True)
+def _warn_of_input(model: Model, sets: LoadSets, options: Options, warn: Warnings) -> None:
+    loadcases.warn_left_out(model, warn, "static", True, loadcases.spectra(model) if options.swings else ())
     if not sets[TOTAL]:
         warn((), "there are no loads, so every result is zero")
     chosen = model.file.analysis.combination
@@ -179,7 +180,7 @@ def analyse(model: Model, progress: Progress, options: Options = Options()) -> S
     sets, runs, storeys = load_sets(model), Runs.of(model), storeys_of(model)
     sets = _for_criteria(model, sets) if options.brief else sets
     _refuse_too_fine_a_mesh(model)
-    _warn_of_input(model, sets, warn)
+    _warn_of_input(model, sets, options, warn)
     solutions, enveloped = _solve_with_envelopes(model, sets, options, (runs, storeys), warn)
     states = {}
     for done, (key, solution) in enumerate(reversed(solutions.items()), 1):  # the total's fields are the ones kept
@@ -189,7 +190,7 @@ def analyse(model: Model, progress: Progress, options: Options = Options()) -> S
         state, fields = describe(solution, runs, storeys, enveloped.answers.get(key) if enveloped else None)
         if enveloped:
             own, ever_open = enveloped.own.get(key), enveloped.ever_open.get(key)
-            state = replace(state, envelope=own, note=_note(model, sets[key]), ever_open=ever_open)
+            state = replace(state, envelope=own, note=_note(model, sets[key], options), ever_open=ever_open)
         states[key] = state
         progress(done, len(solutions))
     envelope = enveloped.overall if enveloped else None

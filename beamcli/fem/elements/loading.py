@@ -59,9 +59,13 @@ class _Sum:
 
 
 class Loader:
-    """Finds every load on the mesh once, and adds them up with any factors."""
+    """Finds every load on the mesh once, and adds them up with any factors.
 
-    def __init__(self, elements: Elements) -> None:
+    An unbalance counts as m·e along the one axis that is given.
+    """
+
+    def __init__(self, elements: Elements, unbalance_axis: str = "y") -> None:
+        self.unbalance_axis = unbalance_axis
         self.mesh, self.dofs, self.model = elements.mesh, elements.dofs, elements.mesh.model
 
     @cached_property
@@ -101,6 +105,9 @@ class Loader:
                 self._distributed(total, i, load, factor)
             elif isinstance(load, loads.TemperatureLoad):
                 self._temperature(total, i, load, factor)
+            elif isinstance(load, loads.Unbalance) and load.direction in (None, self.unbalance_axis):
+                size = factor * load.mass * load.eccentricity
+                self._point(total, i, size * (self.unbalance_axis == "x"), size * (self.unbalance_axis == "y"), 0.0)
             elif isinstance(load, loads.SelfWeight):
                 self._weight(total, factor * (self.model.gravity if load.g is None else load.g))
         return Loading(total.nodal, SpanLoad(**total.span))

@@ -101,10 +101,11 @@ class Runs:
         return Chord(ends, self._shares(run, places.x), self._across(places.member, names))
 
     def values_at(self, fields: Fields, places: Places) -> np.ndarray:
-        """The quantities (quantities + 1, m), with the deflection last."""
+        """The quantities (..., quantities + 1, m), with the deflection last."""
         chord, values = self.chord(places, fields.names), fields.at(places)
-        moved = [(np.nan_to_num(own) * chord.across).sum(axis=0) for own in (values, *map(fields.at, chord.ends))]
-        return np.vstack([values, (chord.shares * moved).sum(axis=0)])
+        moved = ((np.nan_to_num(own) * chord.across).sum(axis=-2) for own in (values, *map(fields.at, chord.ends)))
+        deflection = np.sum([share * own for share, own in zip(chord.shares, moved)], axis=0)
+        return np.concatenate([values, deflection[..., None, :]], axis=-2)
 
     def bounds(self, fields: Fields, names: list[str]) -> np.ndarray:
         """The least and greatest value (2, names, runs) in each, exactly. The deflection may be among the names."""

@@ -99,6 +99,7 @@ def _as_bars(panel: Panel, model: Model, table: Diagram, rows: Sequence[np.ndarr
     for i in np.argsort(-np.abs(N)) if len(N) <= 2 * FEW and sketch.room > 30 else {N.argmin(), N.argmax()}:
         changes = (low[i] < -noise and high[i] > noise) or (len(rows) == 1 and high[i] - low[i] > 0.05 * abs(N[i]))
         text = f"{number(low[i], 3, noise)} to {number(high[i], 3, noise)}" if changes else number(N[i], 4, noise)
+        text = f"±{number(high[i], 3, noise)}" if changes and low[i] == -high[i] else text
         text = "slack" if model.openings.slack[i] and len(rows) == 1 else text
         c, s = model.direction[:, i] * (1 if tuple(model.direction[:, i]) > (0, 0) else -1)
         beside = np.array([-s, c]) * (widths[i] / 2 + 5.5)
@@ -121,6 +122,8 @@ def _as_ordinates(panel: Panel, model: Model, name: str, table: Diagram, rows: S
     written = set()
     for i, value, is_level in sorted(_peaks(model, table.member, rows), key=lambda peak: -abs(peak[1])):
         text, share = number(value, 3 if len(model.lengths) > 8 else 4), table.x[i] / model.lengths[table.member[i]]
+        if len(rows) == 2 and rows[0][i] == -rows[1][i]:  # peaks of either sign are written once
+            text = "±" + text.lstrip("-")
         if abs(value) < _WORTH_A_LABEL * largest or (key := (table.member[i], text)) in written:
             continue
         written.add(key)
@@ -167,6 +170,12 @@ def _deflected(panel: Panel, model: Model, shape: Diagram) -> None:
         panel.ax.plot(*tip, "o", color=BLUE, ms=3.5)
         panel.label(tip, Labels.of(model).value("uy", float(np.hypot(*moves[:, i]))), moves[:, i], BLUE)
     heading(panel, f"Deflected shape, displacements × {number(factor)}")
+
+
+def at_its_peak(model: Model, what: str, shape: Diagram) -> Sheet:
+    sheet, (panel,) = grid(model, title_of(model, what), 1)
+    _deflected(panel, model, shape)
+    return sheet
 
 
 def _page(

@@ -29,7 +29,7 @@ def thinned(t: np.ndarray, values: np.ndarray, bins: int = 2000) -> tuple[np.nda
 
 def _colours(panels: Mapping[str, Curves]) -> dict[str, str]:
     """A label keeps its colour from panel to panel."""
-    colours: dict[str, str] = {"kinetic + strain": INK}
+    colours: dict[str, str] = {"kinetic + strain": INK, "": INK}
     for curves in panels.values():
         free = cycle([colour for colour in SERIES if colour not in map(colours.get, curves)] or SERIES)
         colours |= {label: next(free) for label in curves if label not in colours}
@@ -44,9 +44,15 @@ def over_time(model: Model, what: str, t: np.ndarray, quantities: Mapping[str, C
         word = f"Reaction {name[1]}" if name in ("fx", "fy") else labels.word(name).capitalize()
         curves = {label: thinned(t, row * labels.factor(name)) for label, row in rows.items()}
         heading = labels.heading(name, word).replace(" acceleration", "\nacceleration")
-        panel.graph((0, t[-1]), np.concatenate([y for _, y in curves.values()]), heading, 0.1, panel is panels[-1])
+        panel.graph((0, t[-1]), np.concatenate([y for _, y in curves.values()]), heading, 0.2, panel is panels[-1])
         lines = [panel.ax.plot(*curve, color=colours[label], linewidth=1.0)[0] for label, curve in curves.items()]
-        panel.legend(lines, list(rows))
+        if "" not in rows:
+            panel.legend(lines, list(rows))
+        if name != "energy":
+            label, (times, values) = max(curves.items(), key=lambda pair: np.abs(pair[1][1]).max())
+            at = times[np.abs(values).argmax()], values[np.abs(values).argmax()]
+            panel.ax.plot(*at, "o", color=colours[label], ms=3)
+            panel.label(at, f"{number(at[1])} at {labels.value('t', at[0], 3)}", (0.6, np.sign(at[1])), colours[label])
     panels[-1].ax.set_xlabel(labels.heading("t", "time"))
     return sheet
 
@@ -74,10 +80,8 @@ def along_a_path(model: Model, members: Sequence[str], x: np.ndarray, quantities
 
 
 def over_space_and_time(model: Model, name: str, t: np.ndarray, places: Places, values: np.ndarray) -> Sheet:
-    """A quantity (times, places) in colours. A frame's members are laid end to end."""
-    labels = Labels.of(model)
-    starts = np.cumsum(model.lengths) - model.lengths
-    distance, total = starts[places.member] + places.x, float(model.lengths.sum())
+    """A quantity (times, places) of a beam in colours."""
+    labels, distance, total = Labels.of(model), places.x, model.size
     even = np.linspace(0, total, 600)
     place = np.interp(even, distance, np.arange(len(distance)))
     below = np.minimum(place.astype(int), len(distance) - 2)
@@ -95,25 +99,20 @@ def over_space_and_time(model: Model, name: str, t: np.ndarray, places: Places, 
         aspect="auto",
         extent=(0, t[-1] or 1.0, 0, total),
     )
-    panel.axes(labels.heading("x", "members end to end" if model.is_frame else "x"))
+    panel.axes(labels.heading("x"))
     panel.ax.grid(False)
     panel.ax.set_xlabel(labels.heading("t", "time"))
-    if model.is_frame and len(model.lengths) <= 30:
-        panel.ax.set_yticks(starts + model.lengths / 2, [shortened(member, 12) for member in model.member_names])
-        panel.ax.set_ylabel("")
-        panel.ax.hlines(starts[1:], *panel.ax.get_xlim(), color=GREY, linewidth=0.5)
     ticks = FuncFormatter(lambda value, _: number(value, noise=1e-9 * limit))
     sheet.figure.colorbar(picture, cax=bar.ax, label=labels.heading(name), format=ticks)
     return sheet
 
 
-def over_frequency(model: Model, name: str, f: np.ndarray, probes: Curves, resonances: np.ndarray) -> Sheet:
+def over_frequency(
+    model: Model, labels: Labels, name: str, f: np.ndarray, probes: Curves, resonances: np.ndarray
+) -> Sheet:
     """The amplitude and phase of a complex quantity. Frequencies that were given one by one are drawn as points."""
-    labels, order, style = (
-        Labels.of(model),
-        np.argsort(f),
-        "o" if isinstance(model.file.analysis.frequencies, tuple) else "-",
-    )
+    order, style = np.argsort(f), "o" if isinstance(model.file.analysis.frequencies, tuple) else "-"
+    f = f * labels.factor("frequency")
     sheet, (upper, lower) = Sheet.of_rows(title_of(model, "steady harmonic response"), [220, 110], gap=18)
     lines, probes = [], {probe: row * labels.factor(name) for probe, row in probes.items()}
     for row, colour in zip(probes.values(), SERIES):
@@ -128,18 +127,19 @@ def over_frequency(model: Model, name: str, f: np.ndarray, probes: Curves, reson
         upper.ax.set_ylim(
             min(max(sizes.min() / 1.5, np.median(sizes) / 300, sizes.max() / 1e7), sizes.max() / 8), sizes.max() * 4
         )
-    upper.axes(labels.heading(name, f"Amplitude of {labels.word(name)}"), ticks=False)
+    upper.axes(labels.heading(name, f"Amplitude of\n{labels.word(name)}"), ticks=False)
     upper.legend(lines, list(probes))
     lower.axes("Phase (degrees)")
     lower.ax.set(
         ylim=(-200, 200), yticks=[-180, -90, 0, 90, 180], xlim=upper.ax.get_xlim(), xlabel=labels.heading("frequency")
     )
     last, span = -np.inf, np.ptp(upper.ax.get_xlim())
-    for natural in resonances[:60]:
+    for resonance in resonances[:60]:
+        natural = resonance * labels.factor("frequency")
         for panel in (upper, lower):
             panel.ax.axvline(natural, color=GREY, linewidth=0.7, linestyle=(0, (4, 3)), zorder=1)
         if natural - last > 0.1 * span:
-            text, last = labels.value("frequency", natural), natural
+            text, last = labels.value("frequency", resonance), natural
             backing = {"facecolor": "white", "pad": 1, "linewidth": 0}
             upper.ax.text(
                 natural,

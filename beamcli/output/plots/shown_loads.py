@@ -38,7 +38,7 @@ class Shown:
     def __init__(self, model: Model, factors: Any = None, timed: bool = False) -> None:
         self.model, self.timed, self.labels = model, timed, Labels.of(model)
         own = ((load, 1.0 if factors is None else factors.get(i, 0.0)) for i, load in enumerate(model.file.loads))
-        moving = loads.MovingLoad | loads.GroundLoad
+        moving = loads.MovingLoad | loads.Shaking
         self.loads = [
             (load, f) for load, f in own if f and (timed or (load.time is None and not isinstance(load, moving)))
         ]
@@ -107,6 +107,10 @@ class Shown:
                 notes.append(f"distributed couple {value('fy', load.mz) if isinstance(load.mz, float) else ''}" + note)
             elif isinstance(load, loads.GroundLoad):
                 notes.append("ground acceleration")
+            elif isinstance(load, loads.SpectrumLoad):
+                notes.append("± response spectrum" + note)
+            elif isinstance(load, loads.Unbalance):
+                notes.append(f"unbalance at {load.node or value('x', load.at)}" + note)
         for support in self.model.file.supports:
             moves = [f"{name} = {value(name, v)}" for name, v in zip(("ux", "uy", "rz"), support.moves) if v]
             if moves and (self.timed or support.time is None):

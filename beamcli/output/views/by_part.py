@@ -9,8 +9,9 @@ from beamcli.analysis.statics.answers import Governed
 from beamcli.fem.recovery.chords import DEFLECTION, HELD, Runs
 from beamcli.fem.recovery.fields import STRESSES
 from beamcli.fem.recovery.storeys import Storeys
+from beamcli.output.csv_files import from_rows
 from beamcli.output.labels import as_ratio
-from beamcli.output.summary import Summary
+from beamcli.output.summary import Summary, finite
 from beamcli.output.tables import Table, Tabulator, table
 
 _MOST_ROWS = 40  # of a larger structure, the members that govern something or are most loaded
@@ -43,9 +44,13 @@ def run_columns(runs: Runs, found: Governed, combinations: Sequence[str]) -> dic
 
 
 def storey_rows(storeys: Storeys, sizes: np.ndarray) -> list[Summary]:
-    """From the drifts and shears (2, storeys)."""
-    rows = zip(storeys.heights.tolist(), *sizes.tolist())
-    return [{"height": height, "drift": drift, "shear": shear} for height, drift, shear in rows]
+    """From the drifts, the shears and perhaps the floors' accelerations (2 or 3, storeys)."""
+    keys, rows = ("height", "drift", "shear", "acceleration"), zip(storeys.heights.tolist(), *sizes.tolist())
+    return [{key: finite(value) for key, value in zip(keys, row)} for row in rows]
+
+
+def storeys_csv(rows: list[Summary]) -> Iterator[bytes]:
+    return from_rows([{"storey": number, **row} for number, row in enumerate(rows, 1)])
 
 
 def governed_storeys(storeys: Storeys, found: Governed, combinations: Sequence[str]) -> list[Summary]:
@@ -68,6 +73,7 @@ def storey_table(tabulator: Tabulator, rows: list[Summary]) -> Table:
             row.get("drift_combination", ""),
             tabulator.number("shear", row["shear"]),
             row.get("shear_combination", ""),
+            labels.number("acceleration", row["acceleration"]) if "acceleration" in row else "",
         ]
 
     header = [
@@ -78,6 +84,7 @@ def storey_table(tabulator: Tabulator, rows: list[Summary]) -> Table:
         "under",
         labels.heading("shear"),
         "under",
+        labels.heading("acceleration"),
     ]
     lines = [cells(number, row) for number, row in enumerate(rows, 1)][::-1]
     return table("Storeys", header, lines * any(line[2] != "0" for line in lines)).without_blank_columns()

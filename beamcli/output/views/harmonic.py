@@ -1,13 +1,14 @@
 """The steady response over frequency."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from beamcli.analysis.dynamics.harmonic import TURN, HarmonicResult
 from beamcli.case.text import words
 from beamcli.output.csv_files import by_probe, csv
-from beamcli.output.labels import number
+from beamcli.output.shown_units import Shown
 from beamcli.output.summary import Summary
 from beamcli.output.tables import Section, table
 from beamcli.output.views import damping
@@ -18,6 +19,12 @@ _MOST_SHOWN = 6
 
 class HarmonicView(View[HarmonicResult]):
     words = "harmonic"
+
+    def __init__(self, result: HarmonicResult) -> None:
+        """Frequencies that were typed in rpm are shown so."""
+        super().__init__(result)
+        if "rpm" in str(self.model.case.source.tree.get("analysis", {}).get("frequencies")).lower():
+            self.labels.units = {**self.labels.units, "frequency": Shown("rpm", 60.0)}
 
     def _peak(self, response: np.ndarray) -> Summary:
         i = int(np.abs(response).argmax())
@@ -42,7 +49,11 @@ class HarmonicView(View[HarmonicResult]):
         labels = self.labels
         for probe, peaks in list(self.summary["probes"].items())[:_MOST_SHOWN]:
             rows = (
-                [labels.heading(name), labels.number(name, peak["amplitude"]), number(peak["frequency"])]
+                [
+                    labels.heading(name),
+                    labels.number(name, peak["amplitude"]),
+                    labels.number("frequency", peak["frequency"]),
+                ]
                 for name, peak in peaks.items()
             )
             yield table(
@@ -56,8 +67,14 @@ class HarmonicView(View[HarmonicResult]):
         from beamcli.output.plots import graphs
 
         result, name = self.result, self.headline()[0]
-        shown = {probe: rows[name] for probe, rows in list(result.probes.items())[:_MOST_SHOWN]}
-        return {"response": lambda: graphs.over_frequency(self.model, name, result.frequency, shown, result.resonances)}
+        probes, figures = list(result.probes.items())[:_MOST_SHOWN], Figures()
+        rate = name.replace("u", "a") + "_absolute" * any(key.endswith("absolute") for key in probes[0][1])
+        for stem, own in (("response", name), ("acceleration", rate)):
+            shown = {probe: rows[own] for probe, rows in probes}
+            figures[stem] = partial(
+                graphs.over_frequency, self.model, self.labels, own, result.frequency, shown, result.resonances
+            )
+        return figures
 
     def key_results(self) -> dict[str, float]:
         return {

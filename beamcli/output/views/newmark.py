@@ -2,17 +2,22 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from beamcli.analysis.dynamics.newmark import NewmarkResult
 from beamcli.fem.recovery.extremes import Extreme
+from beamcli.fem.recovery.stations import Diagram
 from beamcli.output.csv_files import along, by_probe, csv
 from beamcli.output.labels import error_in_words, number
 from beamcli.output.summary import Summary, extremes_of, flat, flat_places, largest_displacement
 from beamcli.output.tables import Section, Tabulator
-from beamcli.output.views import damping
+from beamcli.output.views import by_part, damping
 from beamcli.output.views.view import CsvFiles, Figures, View
+
+if TYPE_CHECKING:
+    from beamcli.output.plots.sheet import Sheet
 
 _MOST_TABULATED, _MOST_DRAWN = 4, 6  # probes or supports
 _ROUNDING = 1e-9  # of a quantity's size anywhere
@@ -51,12 +56,16 @@ class NewmarkView(View[NewmarkResult]):
         }
         if result.amplification:
             found["dynamic_amplification"] = result.amplification._asdict()
-        return found
+        if result.base_shear is not None:
+            found["base_shear"] = float(np.abs(result.base_shear).max())
+        return found | ({"storeys": by_part.storey_rows(result.storeys, result.storey_peaks)} if result.storeys else {})
 
     def csv_files(self) -> CsvFiles:
         result = self.result
         history = {"t": result.t} | by_probe(result.histories) | result.reactions | result.energies
-        return {"history.csv": csv(history), "time_envelope.csv": csv(along(self.model, result.envelope))}
+        history |= {} if result.base_shear is None else {"base_shear": result.base_shear}
+        files = {"history.csv": csv(history), "time_envelope.csv": csv(along(self.model, result.envelope))}
+        return files | ({"time_storeys.csv": by_part.storeys_csv(self.summary["storeys"])} if result.storeys else {})
 
     def sections(self) -> Iterator[Section]:
         result, value, tabulator = self.result, self.labels.value, Tabulator(self.model, self.result.extremes)
@@ -70,6 +79,9 @@ class NewmarkView(View[NewmarkResult]):
             place = ("" if self.model.is_frame else "x = ") + tabulator.place(extremes["uy"].min)
             yield tabulator.extremes(f"Probe {name} ({place})", extremes, with_place=False)
         yield tabulator.reactions("Reactions", self._reactions)
+        yield by_part.storey_table(tabulator, self.summary.get("storeys", []))
+        if self.summary.get("base_shear") and result.ground.any():
+            yield f"The base shear reaches {value('base_shear', self.summary['base_shear'])}."
         yield from damping.sections(self.model, self.summary["damping"])
         if result.amplification:
             yield f"Dynamic amplification of the largest deflection: {number(result.amplification.value)}."
@@ -89,12 +101,15 @@ class NewmarkView(View[NewmarkResult]):
     def _panels(self) -> dict[str, Curves]:
         """The curves to draw, by quantity: the motion, a force, and the energies."""
         result, axis = self.result, self._axis
-        rate = f"a{axis}_absolute" if f"a{axis}_absolute" in next(iter(result.histories.values())) else f"v{axis}"
-        names = [f"u{axis}", rate, "M" if result.extremes["M"].largest.value else "N"]
+        is_shaken = bool(result.ground.any())
+        names = [f"u{axis}", f"a{axis}" + "_absolute" * is_shaken, "M" if result.extremes["M"].largest.value else "N"]
         panels = {name: curves for name in names if (curves := self._at_probes(name))}
         supports = {f"reactions.{i}.f{axis}": support for i, support in enumerate(self.model.file.supports)}
         reactions = [(supports[name], row) for name, row in result.reactions.items() if name in supports]
-        if reactions and len(panels) < len(names):
+        if is_shaken:
+            shear = {} if result.base_shear is None else {"base_shear": {"": result.base_shear}}
+            panels = {"ground": {"": result.ground[np.abs(result.ground).max(axis=1).argmax()]}} | panels | shear
+        elif reactions and len(panels) < len(names):
             panels[f"f{axis}"] = {f"at {s.node or number(s.at)}": row for s, row in reactions[:_MOST_TABULATED]}
         largest = max(np.abs(row).max() for row in result.energies.values())
         energies = {name: row for name, row in result.energies.items() if np.abs(row).max() >= _NO_ENERGY * largest}
@@ -102,14 +117,27 @@ class NewmarkView(View[NewmarkResult]):
             "energy": energies | {"kinetic + strain": result.energies["kinetic"] + result.energies["strain"]}
         }
 
+    def _overview(self) -> "Sheet":
+        """A beam over space and time; a frame that sways, up its height; another, in its most deflected shape."""
+        from beamcli.output.plots import earthquakes, frames, graphs
+
+        result, model, movie = self.result, self.model, self.result.movie
+        if not model.is_frame:
+            return graphs.over_space_and_time(model, "uy", movie.t, movie.places, movie.uy)
+        if result.storeys and len(result.storeys.heights) > 1 and self._axis == "x":
+            return earthquakes.up_the_height(model, "peaks over time", result.storeys.levels, result.storey_peaks)
+        i = int(np.hypot(movie.ux, movie.uy).max(axis=1).argmax())
+        shape = Diagram(movie.places.member, movie.places.x, {"ux": movie.ux[i], "uy": movie.uy[i]})
+        return frames.at_its_peak(model, f"the largest motion, at {self.labels.value('t', movie.t[i])}", shape)
+
     def figures(self) -> Figures:
         from beamcli.output.plots import diagrams, frames, graphs
 
-        result, model, movie, name = self.result, self.model, self.result.movie, f"u{self._axis}"
+        result, model = self.result, self.model
         envelope = frames.envelope if model.is_frame else diagrams.envelope
         return {
             "history": lambda: graphs.over_time(model, "time history", result.t, self._panels()),
-            "space_time": lambda: graphs.over_space_and_time(model, name, movie.t, movie.places, getattr(movie, name)),
+            "peaks" if model.is_frame else "space_time": self._overview,
             "time_envelope": lambda: envelope(
                 diagrams.Drawn(model, "envelope over time", result.envelope, result.extremes), []
             ),
@@ -140,6 +168,8 @@ class NewmarkView(View[NewmarkResult]):
         found = flat("", result.extremes) | flat_places(result.probes, self._reactions)
         if result.amplification:
             found["dynamic_amplification"] = result.amplification.value
+        found |= {"base_shear": self.summary["base_shear"]} if "base_shear" in self.summary else {}
+        found |= {"drift": float(result.storey_peaks[0].max())} if result.storeys else {}
         return found | {"dt": result.dt, "energy_error": result.energy_error}
 
     def headline(self) -> tuple[str, float] | None:

@@ -11,7 +11,7 @@ from beamcli.fem.geometry.model import Model
 from beamcli.fem.recovery.fields import quantities
 from beamcli.fem.recovery.gauges import COMPONENTS
 from beamcli.fem.recovery.stations import Diagram
-from beamcli.output.csv_files import along, csv, from_rows, stacked
+from beamcli.output.csv_files import along, csv, stacked
 from beamcli.output.views import by_part
 
 
@@ -72,7 +72,7 @@ def static_files(result: StaticResult) -> dict[str, Iterator[bytes]]:
     files[f"{result.runs.key}s.csv"] = csv(by_part.run_columns(result.runs, result.governed, [*result.combinations]))
     if result.storeys:
         rows = by_part.governed_storeys(result.storeys, result.governed, [*result.combinations])
-        files["storeys.csv"] = from_rows([{"storey": number, **row} for number, row in enumerate(rows, 1)])
+        files["storeys.csv"] = by_part.storeys_csv(rows)
     if model.is_frame and model.has_stiffness:
         files["nodes.csv"] = csv({"node": model.node_names, **dict(zip(("ux", "uy", "rz"), total.nodes.T))})
     for key, states in (("case", result.cases), ("combination", result.combinations)):

@@ -6,7 +6,7 @@ import numpy as np
 
 from beamcli.analysis.dynamics.excitation import Excitation, History
 from beamcli.analysis.dynamics.history.start import Start
-from beamcli.case.records.files import Table
+from beamcli.case.records.record import Table
 from beamcli.fem.recovery.crossing import Vehicle
 
 _NEGLIGIBLE = 1e-6  # of a function's size; records are written with about this many digits

@@ -11,11 +11,13 @@ from beamcli.analysis.dynamics.history.direct import Direct
 from beamcli.analysis.dynamics.history.recorder import Log, Survey
 from beamcli.analysis.dynamics.history.setup import Setup
 from beamcli.analysis.dynamics.history.superposition import Superposition
+from beamcli.analysis.dynamics.history.watching import ChordWatch, StoreyWatch
 from beamcli.analysis.dynamics.readings import Readings
 from beamcli.analysis.result import Progress, probe_quantities
 from beamcli.case import limits
 from beamcli.fem.geometry.places import Places
 from beamcli.fem.recovery.stations import stations
+from beamcli.fem.recovery.storeys import storeys_of
 
 Changes = dict[str, float]
 """A relative change or error for each kind of result."""
@@ -56,6 +58,8 @@ class Run:
     steps: int
     survey: Survey
     log: Log
+    storeys: StoreyWatch | None
+    chords: ChordWatch | None  # only for a criterion
 
     @classmethod
     def of(
@@ -73,15 +77,21 @@ class Run:
         probes = probe_quantities(setup.model, along.names) or {"peak": along.names}
         log = Log(excitation, probes, along.places.take(np.array([0])) if places is None else places, steps)
         survey, first = Survey(along, steps), 0
+        storeys = StoreyWatch(excitation, own) if (own := storeys_of(setup.model)) else None
+        is_judged = any(criterion.kind == "deflection" for criterion in setup.model.file.criteria)
+        chords = ChordWatch(excitation, along.places) if is_judged else None
         width = max(setup.system.dofs.count, int(np.prod(along.shape)))
         size = max(4, min(_MOST_BLOCK_STEPS, _BLOCK_VALUES // width))
         for block in (integrator or setup.integrator).run(dt, steps, size):
             motion = block.motion.total(excitation)
             survey.add(first, motion)
             log.add(first, block, motion)
+            for watch in (storeys, chords):
+                if watch:
+                    watch.add(motion)
             first += len(motion.t)
             progress(first, steps + 1)
-        return cls(setup, dt, steps, survey, log)
+        return cls(setup, dt, steps, survey, log, storeys, chords)
 
     @property
     def work(self) -> float:

@@ -8,7 +8,15 @@ import numpy as np
 from scipy import sparse
 
 from beamcli.analysis import loadcases
-from beamcli.analysis.dynamics.excitation import Excitation, History, Pattern, history_of, pattern_of
+from beamcli.analysis.dynamics.excitation import (
+    Excitation,
+    History,
+    Pattern,
+    history_of,
+    pattern_of,
+    turning,
+    unbalance_axes,
+)
 from beamcli.analysis.dynamics.vibration import Modes
 from beamcli.analysis.mode_shapes import largest_displacement
 from beamcli.analysis.notes import Warnings
@@ -148,9 +156,15 @@ def _timed(
     system: DynamicSystem, acting: dict[Action, float], warn: Warnings
 ) -> tuple[list[Pattern], list[tuple[Vehicle, History]]]:
     model, groups, vehicles = system.model, defaultdict[object, dict[Action, float]](dict), []
+    machines = []
     for action, factor in acting.items():
         entry = loadcases.entry_of(model, action)
-        if isinstance(entry, loads.MovingLoad) and factor:
+        if isinstance(entry, loads.SpectrumLoad) and factor:
+            warn(action, "is a spectrum, so the time history leaves it out")
+        elif isinstance(entry, loads.Unbalance) and factor:
+            axes = [entry.direction] if entry.direction else unbalance_axes(model)
+            machines += [pattern_of(system, {action: factor}, turning(entry, axis), None, axis) for axis in axes]
+        elif isinstance(entry, loads.MovingLoad) and factor:
             if entry.reversible:
                 warn((*action, "reversible"), "has no effect in a time history, where the vehicle drives forwards")
             vehicle = Vehicle(model, entry.model_copy(update={"reversible": False}))
@@ -158,7 +172,8 @@ def _timed(
             vehicles.append((vehicle, history_of(model, action)))
         elif entry.time is not None and factor:
             groups[entry.time][action] = factor
-    return [pattern_of(system, group, history_of(model, next(iter(group)))) for group in groups.values()], vehicles
+    patterns = [pattern_of(system, group, history_of(model, next(iter(group)))) for group in groups.values()]
+    return patterns + machines, vehicles
 
 
 def _staying(system: DynamicSystem, constant: dict[Action, float], warn: Warnings) -> list[Pattern]:

@@ -8,7 +8,7 @@ from beamcli.analysis import loadcases, validity
 from beamcli.analysis.dynamics.excitation import History, history_of
 from beamcli.analysis.notes import Warnings
 from beamcli.case.keys import loads
-from beamcli.case.records.files import Table
+from beamcli.case.records.record import Table
 from beamcli.errors import InputError
 from beamcli.fem.elements.loading import Action
 from beamcli.fem.geometry.model import Model
@@ -49,6 +49,10 @@ class Schedule:
                 self.vehicles[action] = Vehicle(model, entry)
             elif isinstance(entry, loads.GroundLoad) and entry.time is None:
                 raise model.case.source.error(action, "a ground acceleration needs a 'time' in a time history")
+            elif isinstance(entry, loads.Unbalance):
+                if entry.speed is None:
+                    raise model.case.source.error(action, "an unbalance needs a 'speed' in a time history")
+                self.signals.append(Signal(action, history_of(model, action), None))
             if entry.time is not None and entry.time not in seen:
                 seen.add(entry.time)
                 table = entry.time if isinstance(entry.time, Table) else None

@@ -1,0 +1,113 @@
+"""Peaks under response spectra. Every quantity is found for each mode first, and combined last.
+
+Mode i moves by Γᵢ·Saᵢ/ωᵢ². Modes above 33 Hz and those not found move with the ground: together they are the static
+response to the ground's peak acceleration on the mass that the other modes leave out.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from beamcli.analysis.dynamics.excitation import ground_vector
+from beamcli.analysis.dynamics.shaking import Shaking
+from beamcli.analysis.dynamics.vibration import Modes
+from beamcli.fem.elements.curves import SpanLoad
+from beamcli.fem.geometry.places import Places
+from beamcli.fem.recovery.chords import Runs, Sums
+from beamcli.fem.recovery.fields import Fields, recover
+from beamcli.fem.recovery.gauges import Gauge
+
+RIGID_FROM = 2 * np.pi * 33.0
+
+
+def correlations(omega: np.ndarray, ratios: np.ndarray) -> np.ndarray:
+    """ρ of Der Kiureghian (Earthquake Engineering and Structural Dynamics 9, 1981), with r the ratio of frequencies."""
+    r, a, b = omega / omega[:, None], ratios[:, None], ratios
+    below = (1 - r**2) ** 2 + 4 * a * b * r * (1 + r**2) + 4 * (a**2 + b**2) * r**2
+    is_same = np.abs(r - 1) < 1e-9
+    return np.where(is_same, 1.0, 8 * np.sqrt(a * b) * (a + r * b) * r**1.5 / np.where(is_same, 1.0, below))
+
+
+class Response(NamedTuple):
+    """To one shaking."""
+
+    shaking: Shaking
+    accelerations: np.ndarray  # of each mode
+    participations: np.ndarray  # Γ
+    amplitudes: np.ndarray  # of the modes that swing
+    missing: np.ndarray  # the acceleration field of the rest
+    rigid: np.ndarray  # and its static solution
+
+    def times(self, factor: float) -> "Response":
+        return self._replace(
+            amplitudes=factor * self.amplitudes, missing=factor * self.missing, rigid=factor * self.rigid
+        )
+
+
+class ModalPeaks:
+    """Of some shakings that act at once and independently, so that their peaks add as squares."""
+
+    def __init__(self, modes: Modes, ratios: np.ndarray, shakings: list[Shaking]) -> None:
+        self.modes, self.system, self.ratios = modes, modes.system, ratios
+        self.count = int((modes.omega <= RIGID_FROM).sum())
+        self.rule, omega = self.system.model.file.analysis.combine, modes.omega[: self.count]
+        self.rho = correlations(omega, ratios[: self.count]) if self.rule == "cqc" else np.eye(self.count)
+        self.responses = list(map(self._respond, shakings))
+
+    def _respond(self, shaking: Shaking) -> Response:
+        modes, count, shift = self.modes, self.count, ground_vector(self.system, shaking.direction)
+        periods = np.append(np.where(modes.omega <= RIGID_FROM, 2 * np.pi / modes.omega, 0.0), 0.0)
+        *accelerations, of_ground = shaking.spectrum(periods, np.append(self.ratios, 0.0))
+        gamma = modes.vectors @ (self.system.M @ shift)
+        missing = of_ground * (shift - gamma[:count] @ modes.vectors[:count]) * ~self.system.dofs.is_force
+        amplitudes = (gamma * accelerations / modes.omega**2)[:count]
+        return Response(
+            shaking, np.array(accelerations), gamma, amplitudes, missing, self.system.solve(self.system.M @ missing)
+        )
+
+    def with_responses(self, responses: list[Response]) -> "ModalPeaks":
+        other = ModalPeaks(self.modes, self.ratios, [])
+        other.responses = responses
+        return other
+
+    def combine(self, values: np.ndarray) -> np.ndarray:
+        """From (the modes that swing, then the rigid part of each shaking, ...) to the peaks (...)."""
+        squares, flat = np.zeros(values[0].size), values.reshape(len(values), values[0].size)
+        for response, rigid in zip(self.responses, flat[self.count :]):
+            modal = response.amplitudes[:, None] * flat[: self.count]
+            if self.rule == "abs":
+                squares += (np.abs(modal).sum(axis=0) + np.abs(rigid)) ** 2
+            else:
+                squares += np.maximum(np.einsum("im,im->m", modal, self.rho @ modal), 0) + rigid**2
+        return np.sqrt(squares).reshape(values.shape[1:])
+
+    @cached_property
+    def states(self) -> np.ndarray:
+        return np.vstack([self.modes.vectors[: self.count], *(response.rigid for response in self.responses)])
+
+    @cached_property
+    def fields(self) -> Fields:
+        """With a first axis as `combine` takes it."""
+        inertia = [
+            *(-(self.modes.omega[:, None] ** 2) * self.modes.vectors)[: self.count],
+            *(-own.missing for own in self.responses),
+        ]
+        each = [recover(self.system, x, SpanLoad(), a) for x, a in zip(self.states, inertia)]
+        return Fields(each[0].mesh, each[0].names, np.array([own.values for own in each]))
+
+    def at(self, places: Places, runs: Runs | None = None) -> np.ndarray:
+        return self.combine(runs.values_at(self.fields, places) if runs else self.fields.at(places))
+
+    def of_sums(self, sums: Sums) -> np.ndarray:
+        return self.combine(sums.of(np.moveaxis(self.fields.at(sums.places), 0, -1)).T)
+
+    @cached_property
+    def reactions(self) -> np.ndarray:
+        return self.combine(np.moveaxis(Gauge.of_reactions(self.system).read(self.states.T), -1, 0))
+
+    def base_shear(self, direction: np.ndarray) -> float:
+        """The sum of all inertia forces in a direction."""
+        weights, count = self.system.M @ ground_vector(self.system, direction), self.count
+        of_modes = self.modes.omega[:count] ** 2 * (self.modes.vectors[:count] @ weights)
+        return float(self.combine(np.append(of_modes, [own.missing @ weights for own in self.responses])))

@@ -1,0 +1,220 @@
+"""Response spectrum analysis: by itself, and as a load of either sign in the static combinations."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from beamcli.analysis import loadcases, refinement, validity
+from beamcli.analysis.dynamics import vibration
+from beamcli.analysis.dynamics.excitation import ground_vector
+from beamcli.analysis.dynamics.modal_peaks import RIGID_FROM, ModalPeaks, Response
+from beamcli.analysis.dynamics.shaking import USUAL_DAMPING, Shaking, shaking_of
+from beamcli.analysis.dynamics.vibration import Modes
+from beamcli.analysis.notes import Warnings
+from beamcli.analysis.result import Progress, Result, probe_quantities
+from beamcli.analysis.statics import one_way, static
+from beamcli.analysis.statics.equilibrium import prestress
+from beamcli.analysis.statics.load_sets import Options
+from beamcli.analysis.statics.static import StaticResult
+from beamcli.fem.elements.force_based import Elements
+from beamcli.fem.elements.loading import Action
+from beamcli.fem.geometry.model import Model
+from beamcli.fem.geometry.places import Places
+from beamcli.fem.mass import DynamicSystem
+from beamcli.fem.recovery.extremes import Extreme, Peak
+from beamcli.fem.recovery.stations import Diagram, stations, without_repeats
+from beamcli.fem.recovery.storeys import Storeys, storeys_of
+
+_ENOUGH_MASS = 0.9
+_FIRST_MODES, _MOST_CHOSEN_MODES = 6, 192
+_TOLERANCE = 1e-5  # of a chosen mesh by default; a spectrum is known far less well
+_ZOOM = 101  # places between the stations around a peak
+_NOTABLE = 1e-3  # of the mass: a mode with less may lie outside a table unannounced
+
+
+@dataclass(frozen=True)
+class SpectrumResult(Result):
+    analysis = "spectrum"
+    response: Response
+    """To the first shaking, whose direction the modes and the base shear refer to."""
+    omega: np.ndarray
+    damping_ratios: np.ndarray
+    mass: float  # in that direction
+    base_shear: float
+    reactions: np.ndarray  # (supports, 3)
+    nodes: np.ndarray  # (nodes, 3); rz is NaN where nothing turns with the node
+    probes: dict[str, dict[str, float]]
+    extremes: dict[str, Extreme]
+    diagram: Diagram
+    storeys: Storeys | None
+    storey_peaks: np.ndarray  # (2, storeys): the drift ratio and the shear
+    static: StaticResult | None
+    """With the other loads, if the case has combinations."""
+
+
+class Swings(NamedTuple):
+    """The peaks of each load case's shakings, under the first of its actions."""
+
+    each: dict[Action, ModalPeaks]
+    warnings: tuple[str, ...]
+
+
+def _mass_share(modes: Modes, shakings: list[Shaking]) -> float:
+    """The least, over their directions, of the mass in the modes found over that which supports leave free to move."""
+    system, shares = modes.system, []
+    for shaking in shakings:
+        shift = ground_vector(system, shaking.direction)
+        moved = float(((modes.vectors @ (system.M @ shift)) ** 2).sum())
+        shift[system.dofs.held] = 0
+        whole = shift @ (system.M @ shift) if not system.model.has["mass"] else shaking.direction**2 @ system.masses
+        shares.append(moved / whole if whole else 1.0)
+    return min(shares)
+
+
+def _are_enough(modes: Modes, shakings: list[Shaking]) -> bool:
+    is_whole = modes.is_complete or modes.omega.max(initial=0) > RIGID_FROM
+    return is_whole or _mass_share(modes, shakings) >= _ENOUGH_MASS
+
+
+def _modes(model: Model, constant: dict[Action, float], shakings: list[Shaking], warn: Warnings) -> Modes:
+    """As many as are given; else up to 90% of the mass or to 33 Hz. The mesh follows those that swing."""
+    settings, given = model.file.mesh, model.file.analysis.modes
+    tolerance = settings.tolerance if "tolerance" in settings.model_fields_set else _TOLERANCE
+
+    def solve(elements: Elements) -> tuple[Modes, np.ndarray]:
+        N, needed = prestress(elements, constant, tolerance)
+        system = DynamicSystem(elements, N)
+        system.refuse_mechanism()
+        modes = vibration.lowest_modes(system, count := given or _FIRST_MODES)
+        while not given and count < _MOST_CHOSEN_MODES and not _are_enough(modes, shakings):
+            modes = vibration.lowest_modes(system, count := 2 * count)
+        omega = max(modes.omega[modes.omega <= 1.2 * RIGID_FROM].max(initial=0), modes.omega[:1].sum())
+        return modes, np.maximum(needed, refinement.density(elements, tolerance, omega, N))
+
+    modes = refinement.refined(model, warn, solve, at_least=2 * (given or _FIRST_MODES) + 4)
+    system = modes.system
+    refinement.warn_if_coarse(
+        system.elements, warn, "the modes", min(modes.omega.max(initial=0), RIGID_FROM), system.prestress
+    )
+    if not _are_enough(modes, shakings):
+        message = f"{len(modes.omega)} modes move only {_mass_share(modes, shakings):.0%} of the mass"
+        warn(("analysis", "modes"), f"{message}; the rest is taken to move with the ground, which may be unsafe")
+    return modes
+
+
+def _ratios(modes: Modes, warn: Warnings) -> np.ndarray:
+    damping = modes.system.model.file.damping
+    if modes.system.dashpots.any():
+        warn(("supports",), "dashpots (cx, cy, cr) do not enter a spectrum analysis; give their effect as `damping`")
+    if damping and damping.modes:
+        warn(("damping", "modes"), "has no effect on a spectrum analysis, where the ratio applies to every mode")
+    if damping and damping.ratio is None:
+        return vibration.rayleigh(modes).ratios(modes.omega)
+    return np.full(len(modes.omega), damping.ratio if damping else USUAL_DAMPING)
+
+
+def _warn_of_short_tables(peaks: ModalPeaks, warn: Warnings) -> None:
+    periods = 2 * np.pi / peaks.modes.omega[: peaks.count]
+    for response in peaks.responses:
+        low, high = response.shaking.periods
+        matters = response.participations[: peaks.count] ** 2 > _NOTABLE * peaks.system.total_mass
+        for period in periods[matters & ((periods < low) | (periods > high))][:1]:
+            warn(
+                response.shaking.action,
+                f"runs from {low:g} to {high:g} s, so the mode at {period:.3g} s takes its end value",
+            )
+
+
+def swings(model: Model, is_asked_for: bool = False) -> Swings:
+    """All share one set of modes, about the state under the constant loads."""
+    warn, actions = Warnings(model.case), loadcases.spectra(model, is_asked_for)
+    if not actions:
+        raise model.case.source.error(
+            ("loads",), "a spectrum analysis needs a load of type `spectrum`, or a `ground` record"
+        )
+    model = validity.checked(model, warn)
+    vibration.require_mass(model, warn)
+    constant = loadcases.constant(model, loadcases.factors(model, model.file.analysis.combination))
+    model, shakings = (
+        one_way.linearised(model, warn, "spectrum", constant),
+        [shaking_of(model, a, warn) for a in actions],
+    )
+    modes = _modes(model, constant, shakings, warn)
+    modes.warn_of_theory(warn)
+    groups: dict[str | None, list[Shaking]] = {}
+    for shaking in shakings:
+        groups.setdefault(loadcases.entry_of(model, shaking.action).case, []).append(shaking)
+    each = {own[0].action: ModalPeaks(modes, _ratios(modes, warn), own) for own in groups.values()}
+    for peaks in each.values():
+        _warn_of_short_tables(peaks, warn)
+    return Swings(each, warn.given)
+
+
+def with_statics(model: Model, progress: Progress, found: Swings, brief: bool = False) -> StaticResult:
+    result = static.analyse(model, progress, Options(found.each, brief))
+    return replace(result, warnings=tuple(dict.fromkeys(found.warnings + result.warnings)))
+
+
+def _extremes(
+    at: Callable[[Places], np.ndarray], names: tuple[str, ...], places: Places, values: np.ndarray
+) -> dict[str, Extreme]:
+    """Each found by looking closely between the stations next to the best one."""
+    found = {}
+    for q, name in ((q, name) for q, name in enumerate(names) if np.isfinite(values[q]).any()):
+        best = int(np.nanargmax(values[q]))
+        near, close = places.take(slice(max(best - 1, 0), best + 2)), places.take(np.full(_ZOOM, best))
+        x = near.x[near.member == places.member[best]]
+        close.x[1:] = np.linspace(x[0], x[-1], _ZOOM - 1)
+        sizes = np.nan_to_num(at(close)[q])
+        where = float(close.x[sizes.argmax()]), int(places.member[best])
+        found[name] = Extreme(Peak(-float(sizes.max()) + 0.0, *where), Peak(float(sizes.max()), *where))
+    return found
+
+
+def analyse(model: Model, progress: Progress) -> SpectrumResult:
+    """The peaks of the spectra alone. Those of several load cases add with their factors."""
+    found, warn = swings(model, is_asked_for=True), Warnings(model.case)
+    warn.adopt(found.warnings)
+    factors = loadcases.factors(model, model.file.analysis.combination)
+    acting = [(abs(factors[action]), peaks) for action, peaks in found.each.items() if factors[action]]
+    if not acting:
+        raise model.case.source.error(("analysis", "combination"), "holds no spectrum")
+
+    def total(read: Callable[[ModalPeaks], np.ndarray | float]) -> np.ndarray:
+        return np.sum([factor * read(peaks) for factor, peaks in acting], axis=0)
+
+    def at(places: Places) -> np.ndarray:
+        return total(lambda peaks: peaks.at(places))
+
+    factor, first = acting[0]
+    system, names, direction = first.system, first.fields.names, first.responses[0].shaking.direction
+    combined = with_statics(model.with_analysis(type="spectrum"), progress, found) if model.file.combinations else None
+    warn.adopt(combined.warnings if combined else ())
+    if not combined:
+        loadcases.warn_left_out(model, warn, "spectrum", kept=loadcases.spectra(model, True))
+    model, places, storeys = system.model, stations(system.mesh), storeys_of(system.model)
+    values, joints = at(places), system.dofs.node[:, : len(model.node_names)].T
+    at_probes = zip(probe_quantities(model, names).items(), at(model.probes).T.tolist())
+    return SpectrumResult(
+        model=model,
+        elements=system.mesh.count,
+        warnings=warn.given,
+        response=first.responses[0]._replace(accelerations=factor * first.responses[0].accelerations),
+        omega=first.modes.omega,
+        damping_ratios=first.ratios,
+        mass=float(direction**2 @ system.masses),
+        base_shear=float(total(lambda peaks: peaks.base_shear(direction))),
+        reactions=total(lambda peaks: peaks.reactions).T,
+        nodes=np.where(joints < 0, np.nan, total(lambda peaks: peaks.combine(peaks.states[:, joints]))),
+        probes={
+            probe: {name: value for name, value in zip(names, row) if name in wanted and np.isfinite(value)}
+            for (probe, wanted), row in at_probes
+        },
+        extremes=_extremes(at, names, places, values),
+        diagram=without_repeats(places, names, values),
+        storeys=storeys,
+        storey_peaks=storeys.largest(total(lambda peaks: peaks.of_sums(storeys.sums))) if storeys else np.zeros((2, 0)),
+        static=combined,
+    )
