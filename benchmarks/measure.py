@@ -5,8 +5,11 @@ import platform
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
+from functools import reduce
+from operator import getitem
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
 BEAM = str(Path(sys.executable).with_name("beam"))
@@ -42,6 +45,12 @@ def run(command: list[str], files: dict[str, str]) -> Run:
         )
         seconds, megabytes, status = map(float, record.read_text().split())
     return Run(seconds, megabytes, done.stdout, bool(status))
+
+
+def at(path: str) -> Callable[[Any], float]:
+    """What reads a dotted path in a summary."""
+    steps = [int(step) if step.isdigit() else step for step in path.split(".")]
+    return lambda summary: float(reduce(getitem, steps, summary))
 
 
 def machine() -> str:

@@ -9,9 +9,10 @@ from collections.abc import Callable
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
-from benchmarks import measure, models
+from benchmarks import everyday, measure, models
 
 REPEATS = 3
+RECORD = {"record.csv": everyday.record(5001, 0.01)}
 
 
 class Job(NamedTuple):
@@ -24,6 +25,7 @@ class Job(NamedTuple):
     peer_command: list[str]
     target: float | None
     tolerance: float = 1e-9
+    plots: bool = False
 
 
 def _tip(summary: Any) -> float:
@@ -49,7 +51,7 @@ def jobs() -> list[Job]:
     small, ops = peer("pycba", "static", 1), "OpenSeesPy"
     return [
         Job("small static case, cold start", models.CANTILEVER, "solve", _tip, tip, "PyCBA", small, 1.25),
-        Job("the same with a unit, which loads pint", models.WITH_UNITS, "solve", _tip, tip, "PyCBA", small, None),
+        Job("the same with a unit", models.WITH_UNITS, "solve", _tip, tip, "PyCBA", small, None),
         Job(
             "1,000,000 elements, static",
             models.meshed(10**6),
@@ -78,7 +80,7 @@ def jobs() -> list[Job]:
             models.shaken_tip(30_000),
             ops,
             peer("opensees", "newmark", 200, 30_000),
-            4,
+            7,
             1e-7,
         ),
         Job("frame of 5,050 members", grid, "solve", sway, None, "PyNite", peer("pynite", "frame", 50), 4),
@@ -115,14 +117,100 @@ def jobs() -> list[Job]:
             peer("matplotlib"),
             3,
             1e-3,
+            True,
+        ),
+    ]
+
+
+def everyday_jobs() -> list[Job]:
+    peer, ops, at = measure.peer, "OpenSeesPy", measure.at
+    roof, shaken = at("probes.roof.ux.max.value"), peer("opensees", "shaken_frame")
+    modes, large = everyday.frame(40, 40, "mesh: {elements: 2}"), everyday.plain_frame(100, 100)
+    return [
+        Job(
+            "a floor beam with units, and its picture",
+            everyday.FLOOR,
+            "solve",
+            at("reactions.1.fy"),
+            None,
+            "PyCBA",
+            peer("pycba", "floor"),
+            1.5,
+            plots=True,
+        ),
+        Job(
+            "five axles over three spans, envelope",
+            everyday.FIVE_AXLES,
+            "solve",
+            at("envelope.extremes.M.max.value"),
+            None,
+            "PyCBA",
+            peer("pycba", "axles"),
+            4.5,
+            5e-3,
+        ),
+        Job(
+            "5 × 20 bays, 5,000 steps of a record",
+            everyday.shaken_frame(True),
+            "solve",
+            roof,
+            None,
+            ops,
+            shaken,
+            8,
+            1e-3,
+        ),
+        Job(
+            "the same with mesh and step chosen",
+            everyday.shaken_frame(False),
+            "solve",
+            roof,
+            None,
+            ops,
+            shaken,
+            3,
+            1e-2,
+        ),
+        Job(
+            "20 modes of 40 × 40 bays",
+            modes,
+            "modes --n 20",
+            at("modes.19.omega"),
+            None,
+            ops,
+            peer("opensees", "frame_modes"),
+            2.5,
+            1e-8,
+        ),
+        Job(
+            "100 × 100 bays from plain YAML, static",
+            large,
+            "solve",
+            at("nodes.n0_100.ux"),
+            None,
+            ops,
+            peer("opensees", "large_frame", 100),
+            0.4,
+            1e-8,
+        ),
+        Job(
+            "1,025 members, 500 of them rods that only pull",
+            everyday.plain_frame(10, 25, True),
+            "solve",
+            at("nodes.n0_25.ux"),
+            None,
+            "PyNite",
+            peer("pynite", "braced", 25),
+            3,
+            1e-3,
         ),
     ]
 
 
 def _ours(job: Job) -> tuple[measure.Run, float]:
-    command = [measure.BEAM, *job.command.split(), "case.yaml", "--json", *["--no-plots"] * (job.command != "animate")]
+    command = [measure.BEAM, *job.command.split(), "case.yaml", "--json", *["--no-plots"] * (not job.plots)]
     if job.answer is not float:
-        run = measure.run(command, {"case.yaml": job.case})
+        run = measure.run(command, {"case.yaml": job.case} | RECORD)
         return run, job.answer(json.loads(run.output))
     script = '"$@" > /dev/null && tail -n 1 outputs/case/history.csv'  # the answer is the tip's last deflection
     run = measure.run(["sh", "-c", script, "sh", *command], {"case.yaml": job.case})
@@ -131,7 +219,7 @@ def _ours(job: Job) -> tuple[measure.Run, float]:
 
 def compare(job: Job) -> tuple[list[str], bool]:
     """A row of the table, and whether the job meets its target. The two programs take turns; the best times count."""
-    pairs = [(_ours(job), measure.run(job.peer_command, {})) for _ in range(REPEATS)]
+    pairs = [(_ours(job), measure.run(job.peer_command, RECORD)) for _ in range(REPEATS)]
     (ours, answer), theirs = min(pair[0] for pair in pairs), min(pair[1] for pair in pairs)
     if theirs.failed:
         raise SystemExit(f"{job.peer} failed; is the `benchmark` extra installed? Try: {' '.join(job.peer_command)}")
@@ -148,7 +236,7 @@ def main() -> int:
     header = ["job", "beam", "memory", "error", "peer", "time", "memory", "error", "ratio", "target"]
     print(measure.markdown(header, []))
     rows, met = [], True
-    for job in jobs():
+    for job in everyday_jobs() + jobs():
         if not words or any(word in job.name for word in words):
             row, good = compare(job)
             print("| " + " | ".join(row) + " |" + "  FALLS SHORT" * (not good), flush=True)

@@ -88,6 +88,104 @@ def frame(size: int) -> float:
     return float(ops.nodeDisp(size * width, 1))
 
 
+def building(bays: int, storeys: int, parts: int, has_mass: bool = True) -> list[int]:
+    """Bays of 6 m and storeys of 3.5 m, each member in equal parts. Returns the elements of the beams."""
+    ops.model("basic", "-ndm", 2, "-ndf", 3)
+    ops.geomTransf("Linear", 1)
+    width, count, beams = bays + 1, 0, []
+    inner = width * (storeys + 1)
+    for node in range(inner):
+        j, i = divmod(node, width)
+        ops.node(node, 6.0 * i, 3.5 * j)
+        if j == 0:
+            ops.fix(node, 1, 1, 1)
+        for last, dx, dy, mass in [(node - width, 0.0, 3.5, 100.0), (node - 1, 6.0, 0.0, 2500.0)][
+            : (j > 0) * (1 + (i > 0))
+        ]:
+            for part in range(parts - 1, -1, -1):
+                end, inner, count = (inner, inner + 1, count + 1) if part else (node, inner, count + 1)
+                if part:
+                    ops.node(end, 6.0 * i - dx * part / parts, 3.5 * j - dy * part / parts)
+                ops.element(
+                    "elasticBeamColumn", count, last, end, 0.02, 2e11, 8e-4, 1, *("-mass", mass, "-cMass") * has_mass
+                )
+                last = end
+                beams += [count] * bool(dx)
+    ops.constraints("Plain")
+    ops.numberer("RCM" if has_mass else "Plain")
+    return beams
+
+
+def shaken_frame() -> float:
+    """The roof's largest sway. The ground's inertia on `-mass` is applied twice, so the record is halved."""
+    building(5, 20, 2)
+    with open("record.csv") as file:
+        values = [float(line.split(",")[1]) for line in file]
+    ops.timeSeries("Path", 1, "-dt", 0.01, "-values", *values, "-factor", 0.5)
+    ops.pattern("UniformExcitation", 1, 1, "-accel", 1)
+    ops.rayleigh(0.15, 0.0, 0.004, 0.0)
+    ops.recorder("Node", "-file", "roof.txt", "-precision", 17, "-node", 120, "-dof", 1, "disp")
+    ops.system("ProfileSPD")
+    ops.integrator("Newmark", 0.5, 0.25)
+    ops.algorithm("Linear", "-factorOnce")
+    ops.analysis("Transient")
+    ops.analyze(5000, 0.01)
+    ops.wipe()
+    with open("roof.txt") as file:
+        return max(map(float, file))
+
+
+def frame_modes() -> float:
+    building(40, 40, 2)
+    return float(ops.eigen(20)[-1] ** 0.5)
+
+
+def large_frame(size: int) -> float:
+    beams = building(size, size, 1, has_mass=False)
+    ops.timeSeries("Constant", 1)
+    ops.pattern("Plain", 1, 1)
+    ops.eleLoad("-ele", *beams, "-type", "-beamUniform", -1e4)
+    for j in range(1, size + 1):
+        ops.load(j * (size + 1), 5e3, 0.0, 0.0)
+    ops.system("SparseSYM")
+    solve_static()
+    return float(ops.nodeDisp(size * (size + 1), 1))
+
+
+def spectrum() -> list[float]:
+    """The first period, base shear, roof sway and a base moment of cases/dynamics/spectrum.yaml, by CQC."""
+    import numpy as np
+
+    ops.model("basic", "-ndm", 2, "-ndf", 3)
+    ops.geomTransf("Linear", 1)
+    for node in range(12):
+        ops.node(node, 6.0 * (node % 3), (0.0, 4.0, 7.5, 11.0)[node // 3])
+        if node < 3:
+            ops.fix(node, 1, 1, 1)
+            continue
+        ops.mass(node, 18.0, 0.0, 0.0)
+        for tag, other, b, h in [(node, node - 3, 0.4, 0.45), (100 + node, node - 1, 0.3, 0.6)][: 1 + (node % 3 > 0)]:
+            ops.element("elasticBeamColumn", tag, other, node, b * h, 3e7, b * h**3 / 12, 1)
+    ops.system("FullGeneral")
+    ops.constraints("Plain")
+    ops.numberer("Plain")
+    ops.integrator("LoadControl", 0.0)
+    ops.algorithm("Linear")
+    ops.analysis("Static")
+    omega = np.sqrt(ops.eigen("-fullGenLapack", 3))
+    ops.modalProperties()
+    T = np.linspace(0, 2, 2001)
+    design = 0.2 * 9.80665 * 1.15 * np.minimum(2 / 3 + T / 0.2 * (2.5 / 3 - 2 / 3), 2.5 / 3 * 0.6 / np.maximum(T, 0.6))
+    modal = []
+    for mode in range(1, 4):
+        ops.responseSpectrumAnalysis(1, "-Tn", *T, "-Sa", *design, "-mode", mode)
+        ops.reactions()
+        modal.append([sum(ops.nodeReaction(node, 1) for node in range(3)), ops.nodeDisp(9, 1), ops.nodeReaction(0, 3)])
+    r = omega / omega[:, None]
+    rho = 8 * 0.05**2 * (1 + r) * r**1.5 / ((1 - r**2) ** 2 + 4 * 0.05**2 * r * (1 + r) ** 2)
+    return [2 * np.pi / float(omega[0]), *np.sqrt(np.einsum("iq,ij,jq->q", modal, rho, modal)).tolist()]
+
+
 if __name__ == "__main__":
-    job = {"static": static, "modes": modes, "newmark": newmark, "meshes": meshes, "frame": frame}[sys.argv[1]]
+    job = globals()[sys.argv[1]]
     print(repr(job(*map(int, sys.argv[2:]))))

@@ -46,5 +46,25 @@ def frame(size: int) -> float:
     return float(model.nodes[f"0_{size}"].DX["Combo 1"])
 
 
+def braced(storeys: int) -> float:
+    """Ten bays, each with two rods that only pull."""
+    model = plane_model(2e11, 0.02, 8e-4)
+    model.add_section("rod", 1e-3, 1e-9, 1e-9, 1e-9)
+    for j in range(storeys + 1):
+        for i in range(11):
+            add_node(model, f"{i}_{j}", 6.0 * i, 3.5 * j, j == 0)
+    for j in range(1, storeys + 1):
+        model.add_node_load(f"0_{j}", "FX", 5e3)
+        for i in range(11):
+            model.add_member(f"c{i}_{j}", f"{i}_{j - 1}", f"{i}_{j}", "steel", "section")
+        for i in range(1, 11):
+            model.add_member(f"b{i}_{j}", f"{i - 1}_{j}", f"{i}_{j}", "steel", "section")
+            for kind, a, b in (("u", j - 1, j), ("d", j, j - 1)):
+                model.add_member(f"{kind}{i}_{j}", f"{i - 1}_{a}", f"{i}_{b}", "steel", "rod", tension_only=True)
+                model.def_releases(f"{kind}{i}_{j}", Rzi=True, Rzj=True)
+    model.analyze(check_stability=False, sparse=True)
+    return float(model.nodes[f"0_{storeys}"].DX["Combo 1"])
+
+
 if __name__ == "__main__":
-    print(repr({"static": static, "frame": frame}[sys.argv[1]](int(sys.argv[2]))))
+    print(repr(globals()[sys.argv[1]](int(sys.argv[2]))))
