@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any, ClassVar, Self, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationInfo, model_validator
+from pydantic_core import core_schema
 
 from beamcli.case.keys.kinds import MemberName, NodeName, Position, SpanNumber, span_number
 from beamcli.case.text import tree, words
@@ -106,6 +107,23 @@ class Entry(BaseModel):
             return made
         finally:
             scope.entry, scope.length, scope.span = outer
+
+
+class Later:
+    """Marks an entry whose validator is built only when a case has one. Building them all would slow every start."""
+
+    def __init__(self, model: type[Entry]) -> None:
+        self.model = model
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.with_info_plain_validator_function(
+            lambda raw, info: self.model.__pydantic_validator__.validate_python(raw, context=info.context)
+        )
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> Any:
+        self.model.model_rebuild()
+        # Wrapped, so that the entry is described once under `$defs` and not wherever it is used.
+        return handler(core_schema.definitions_schema(self.model.__pydantic_core_schema__, []))
 
 
 def span_of(entry: tree.Map, scope: Scope) -> tuple[float, float] | None:

@@ -6,7 +6,7 @@ from pydantic import Discriminator, Field, Tag
 
 from beamcli.case import limits
 from beamcli.case.keys import kinds, spectra
-from beamcli.case.keys.entry import Entry, OnMember, Place
+from beamcli.case.keys.entry import Entry, Later, OnMember, Place
 from beamcli.case.keys.kinds import OneOrMore, Varying, keyword, number, varying
 from beamcli.case.keys.structure import empty_stretch
 from beamcli.case.keys.time import TimeFunction
@@ -260,5 +260,5 @@ def _tag(entry: Any) -> str | None:
 Shaking = GroundLoad | SpectrumLoad | Unbalance
 """These have no static value."""
 Load = PointLoad | MomentLoad | DistributedLoad | SelfWeight | TemperatureLoad | MovingLoad | Shaking
-_TAGGED: Any = Union[tuple(Annotated[model, Tag(f"[{name}]")] for name, model in LOAD_TYPES.items())]  # noqa: UP007
+_TAGGED: Any = Union[tuple(Annotated[model, Later(model), Tag(f"[{name}]")] for name, model in LOAD_TYPES.items())]  # noqa: UP007
 AnyLoad: Any = Annotated[_TAGGED, Discriminator(_tag, custom_error_type="load_type", custom_error_message="")]

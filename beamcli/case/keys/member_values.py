@@ -6,7 +6,7 @@ from pydantic import Discriminator, Tag
 
 from beamcli.case.catalogue import materials
 from beamcli.case.keys import kinds
-from beamcli.case.keys.entry import Entry, rename
+from beamcli.case.keys.entry import Entry, Later, rename
 from beamcli.case.keys.kinds import Varying, keyword, varying
 from beamcli.case.keys.sections import SHAPES
 from beamcli.case.text import tree, words
@@ -170,15 +170,19 @@ class Section(SectionValues):
 
 _NAME_OR_MAP = Discriminator(lambda raw: "[name]" if isinstance(raw, str) else "[map]")
 _SectionOrName = Annotated[
-    Annotated[Section, Tag("[map]")] | Annotated[str, kinds.reads(_section_name, str | int), Tag("[name]")],
+    Annotated[Section, Later(Section), Tag("[map]")]
+    | Annotated[str, kinds.reads(_section_name, str | int), Tag("[name]")],
     _NAME_OR_MAP,
 ]
 _MaterialOrName = Annotated[
-    Annotated[Material, Tag("[map]")] | Annotated[str, kinds.reads(_material_name, str | int), Tag("[name]")],
+    Annotated[Material, Later(Material), Tag("[map]")]
+    | Annotated[str, kinds.reads(_material_name, str | int), Tag("[name]")],
     _NAME_OR_MAP,
 ]
 MaterialOrListed = Annotated[
-    Annotated[Material, Tag("[map]")] | Annotated[str, kinds.reads(_listed_material, str), Tag("[name]")], _NAME_OR_MAP
+    Annotated[Material, Later(Material), Tag("[map]")]
+    | Annotated[str, kinds.reads(_listed_material, str), Tag("[name]")],
+    _NAME_OR_MAP,
 ]
 
 
@@ -200,7 +204,8 @@ class Foundation(Entry):
 
 
 _FoundationOrStiffness = Annotated[
-    Annotated[Foundation, Tag("[map]")] | Annotated[Varying, varying(units.STRESS, "non-negative"), Tag("[value]")],
+    Annotated[Foundation, Later(Foundation), Tag("[map]")]
+    | Annotated[Varying, varying(units.STRESS, "non-negative"), Tag("[value]")],
     Discriminator(lambda raw: "[map]" if isinstance(raw, dict) else "[value]"),
 ]
 

@@ -6,7 +6,7 @@ from pydantic import Discriminator, Field, Tag
 
 from beamcli.case.keys import kinds, loads
 from beamcli.case.keys.criteria import Criterion
-from beamcli.case.keys.entry import Entry
+from beamcli.case.keys.entry import Entry, Later
 from beamcli.case.keys.kinds import OneOrMore, keyword
 from beamcli.case.keys.member_values import MaterialOrListed, Section
 from beamcli.case.keys.settings import Analysis, Damping, MeshSettings
@@ -65,7 +65,7 @@ class ShownUnits(Entry):
 
 _Shown = Annotated[
     Annotated[Literal["case", "metric", "us"], keyword("case", "metric", "us"), Tag("[word]")]
-    | Annotated[ShownUnits, Tag("[map]")],
+    | Annotated[ShownUnits, Later(ShownUnits), Tag("[map]")],
     Discriminator(lambda raw: "[word]" if isinstance(raw, str) else "[map]"),
 ]
 
@@ -101,28 +101,28 @@ class CaseFile(Entry):
 
     format: Annotated[int, kinds.reads(_format, Literal[1])] = FORMAT
     title: kinds.Text | None = None
-    project: Project | None = None
+    project: Annotated[Project, Later(Project)] | None = None
     units: Units | None = None
     parameters: dict[str, Annotated[Any, kinds.reads(lambda raw, *_: raw)]] = {}
     theory: Annotated[Literal["euler-bernoulli", "timoshenko"], keyword("euler-bernoulli", "timoshenko")] = (
         "euler-bernoulli"
     )
     materials: dict[str, MaterialOrListed] = {}
-    sections: dict[str, Section] = {}
-    beam: Beam | None = None
-    frame: Frame | None = None
+    sections: dict[str, Annotated[Section, Later(Section)]] = {}
+    beam: Annotated[Beam, Later(Beam)] | None = None
+    frame: Annotated[Frame, Later(Frame)] | None = None
     supports: Annotated[tuple[Support, ...], OneOrMore] = ()
-    hinges: Annotated[tuple[Hinge, ...], OneOrMore] = ()
-    braces: Annotated[tuple[Brace, ...], OneOrMore] = ()
-    masses: Annotated[tuple[Mass, ...], OneOrMore] = ()
+    hinges: Annotated[tuple[Annotated[Hinge, Later(Hinge)], ...], OneOrMore] = ()
+    braces: Annotated[tuple[Annotated[Brace, Later(Brace)], ...], OneOrMore] = ()
+    masses: Annotated[tuple[Annotated[Mass, Later(Mass)], ...], OneOrMore] = ()
     loads: Annotated[tuple[Load, ...], OneOrMore] = ()
     combinations: dict[str, dict[str, kinds.Factor]] = {}
     mass_from: _MassFrom = False
-    criteria: Annotated[tuple[Criterion, ...], OneOrMore] = ()
-    probes: dict[str, Probe] = {}
-    mesh: MeshSettings = Field(default_factory=MeshSettings.model_construct)
-    damping: Damping | None = None
-    analysis: Analysis = Field(default_factory=Analysis.model_construct)
+    criteria: Annotated[tuple[Annotated[Criterion, Later(Criterion)], ...], OneOrMore] = ()
+    probes: dict[str, Annotated[Probe, Later(Probe)]] = {}
+    mesh: Annotated[MeshSettings, Later(MeshSettings)] = Field(default_factory=MeshSettings.model_construct)
+    damping: Annotated[Damping, Later(Damping)] | None = None
+    analysis: Annotated[Analysis, Later(Analysis)] = Field(default_factory=Analysis.model_construct)
     hints = {
         **dict.fromkeys(("length", "spans", "e", "ei", "i", "segments"), "it belongs under `beam`, indented"),
         **dict.fromkeys(("section", "material"), "it belongs under `beam` or `frame`, indented"),

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
 from beamcli.case.keys import kinds
-from beamcli.case.keys.entry import Place, length_within, span_of
+from beamcli.case.keys.entry import Later, Place, length_within, span_of
 from beamcli.case.keys.kinds import OneOrMore, keyword, number
 from beamcli.case.keys.member_values import Properties
 from beamcli.case.keys.time import TimeFunction
@@ -54,7 +54,7 @@ class Beam(Properties):
     """A straight beam along x."""
 
     length: Annotated[float, number(units.LENGTH, "positive")]
-    segments: Annotated[tuple[Segment, ...], OneOrMore] = ()
+    segments: Annotated[tuple[Annotated[Segment, Later(Segment)], ...], OneOrMore] = ()
 
 
 def _both_ends(raw: Any) -> Any:
@@ -122,7 +122,7 @@ class Frame(Properties):
 
     nodes: Annotated[dict[str, Point], AfterValidator(_not_empty)]
     members: Annotated[dict[str, Member], AfterValidator(_not_empty)]
-    groups: dict[str, Properties] = {}
+    groups: dict[str, Annotated[Properties, Later(Properties)]] = {}
 
 
 class Support(Place):

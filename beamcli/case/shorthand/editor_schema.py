@@ -44,7 +44,7 @@ _VALUES = _either(_VALUE, _list(_VALUE))
 def _structure(models: dict[str, Schema]) -> None:
     weight, of_members = (
         _either(_FLAG, _TEXT),
-        {key: models["Member"]["properties"][key] for key in ("type", "releases")},
+        {key: models["Member"]["properties"][key] for key in ("type", "releases", "only")},
     )
     _widen(models["Beam"], spans=_VALUES, overhangs=_list(_VALUE), self_weight=weight)
     _widen(models["Segment"], length=_VALUE, span=_VALUES)
