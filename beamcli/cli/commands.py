@@ -14,7 +14,7 @@ from typer.core import TyperCommand
 from beamcli import __version__
 from beamcli.case import limits
 from beamcli.case.text import words
-from beamcli.cli import console
+from beamcli.cli import console, startup
 from beamcli.errors import BeamError
 from beamcli.registry import ANALYSES
 
@@ -91,6 +91,7 @@ def _on_cases(example: str) -> Callable[[Callable[..., dict[str, Any]]], None]:
         shared, own = (inspect.signature(f).parameters for f in (_shared, function))
 
         def command(**given: Any) -> None:
+            startup.defer_unused()
             what = function(**{name: given.pop(name) for name in own})
             from beamcli.cli import running
 
