@@ -3,9 +3,11 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
+from itertools import groupby
 from typing import Any
 
 import numpy as np
+from pydantic_core import to_json
 
 from beamcli.fem.geometry.model import Model
 from beamcli.fem.recovery.stations import Diagram
@@ -15,7 +17,6 @@ _SIGNED_QUANTITY = re.compile(r"[-+][\d.]+(e[-+]?\d+)? [a-zA-Z][a-zA-Z/*^\d]*") 
 _CELLS_AT_A_TIME = 200_000
 
 
-@lru_cache(maxsize=4096)
 def _text(text: str) -> str:
     """Text that a spreadsheet reads as text. An apostrophe keeps it from running a name as a formula."""
     if text.lstrip().startswith(("=", "+", "-", "@")) and not _SIGNED_QUANTITY.fullmatch(text):
@@ -24,31 +25,38 @@ def _text(text: str) -> str:
 
 
 def _cell(value: Any) -> str:
-    if isinstance(value, str):
-        return _text(value)
     return "" if value is None or value != value else repr(value)
 
 
-def _cells(column: np.ndarray | Sequence[Any]) -> list[str]:
-    if not isinstance(column, np.ndarray):
-        return list(map(_cell, column))
-    if column.dtype != float:
-        return list(map(_text, column.tolist()))
-    # Writing a float takes most of a table's time, and diagrams repeat their values.
-    if not np.isnan(column).any() and (len(column) <= 1000 or len(set(column[-1000:].tolist())) > 950):
-        return list(map(repr, column.tolist()))
-    values, index = np.unique(column, return_inverse=True)
-    cells = np.array(list(map(repr, values.tolist())), object)
-    cells[np.isnan(values)] = ""
-    return cells[index].tolist()
+def _is_numeric(column: np.ndarray | Sequence[Any]) -> bool:
+    return isinstance(column, np.ndarray) and column.dtype == float
+
+
+def _rows_of_numbers(columns: Sequence[np.ndarray | Sequence[Any]]) -> list[bytes]:
+    """Pydantic's writer gives the shortest exact digits too, several times as fast as `repr`."""
+    text = to_json(np.column_stack(columns).tolist(), inf_nan_mode="constants")
+    return text[2:-2].replace(b"NaN", b"").replace(b"Infinity", b"inf").split(b"],[")
+
+
+def _cells(column: np.ndarray | Sequence[Any]) -> list[bytes]:
+    values = column.tolist() if isinstance(column, np.ndarray) else column
+    return [_encoded(value) if isinstance(value, str) else _cell(value).encode() for value in values]
+
+
+@lru_cache(maxsize=4096)
+def _encoded(text: str) -> bytes:
+    return _text(text).encode(errors="replace")
 
 
 def csv(columns: Columns) -> Iterator[bytes]:
-    yield (",".join(map(_text, columns)) + "\n").encode(errors="replace")
+    yield b",".join(map(_encoded, columns)) + b"\n"
     rows, step = len(next(iter(columns.values()))), 1 + _CELLS_AT_A_TIME // len(columns)
     for first in range(0, rows, step):
-        cells = [_cells(column[first : first + step]) for column in columns.values()]
-        yield ("\n".join(map(",".join, zip(*cells))) + "\n").encode(errors="replace")
+        parts: list[list[bytes]] = []
+        for are_numbers, group in groupby((column[first : first + step] for column in columns.values()), _is_numeric):
+            run = list(group)
+            parts += [_rows_of_numbers(run)] if are_numbers else map(_cells, run)
+        yield b"\n".join(map(b",".join, zip(*parts))) + b"\n"
 
 
 def from_rows(rows: Sequence[Mapping[str, Any]]) -> Iterator[bytes]:
