@@ -13,6 +13,7 @@ from beamcli.fem.geometry.model import Model
 
 _SAFETY = 1.3  # the missed energy is the error's leading term; on meshes that may judge themselves the rest is less
 _JUDGES_ITSELF = 1e-3  # the error bound of a mesh up to which that holds
+_MISSES_NO_MODE, _SMALL_ERROR = 0.03, 2e-3  # it also holds up to this bound, if the errors themselves are this small
 _REFERENCE_GAIN, _REFERENCE_TOLERANCES = 1e-3, (1e-11, 1e-6)  # how much better a reference is, within these limits
 _EPSILON = 2e-16
 _LEAST_ROUNDING = 1e-14
@@ -57,7 +58,8 @@ def estimate(
     with what `solve` finds on a far better model.
     """
     floor = _rounding(mesh, has_axial_force) * (found.values > 0)
-    if not is_textbook and (bound < _JUDGES_ITSELF or not mesh.model.file.mesh.elements):
+    judges_itself = bound < _JUDGES_ITSELF or (bound < _MISSES_NO_MODE and found.own_errors.max() < _SMALL_ERROR)
+    if not is_textbook and (judges_itself or not mesh.model.file.mesh.elements):
         return found.own_errors + floor
     tolerance = float(np.clip(_REFERENCE_GAIN * bound, *_REFERENCE_TOLERANCES))
     better = mesh.model.with_mesh(elements=None, element="quartic", mass="consistent", tolerance=tolerance)

@@ -15,6 +15,9 @@ from beamcli.fem.solvers import eigen, mechanism
 
 BELOW_ROUNDING = 1e-15
 """On a mesh with this error bound, the inertia between the nodes changes no digit."""
+_CROWDED = 80  # supports
+_ZOOMS, _ZOOM_STEPS, _CLEARANCE = 5, 20, 4.0  # searches, their steps, and the residuals that a shift keeps clear
+_STANDS_ALONE = 1e-4  # a first mode with so small a residual is in no cluster
 _MASSLESS = 1e-13  # of the whole mass
 _NO_TRANSLATION = 1e-8  # of the root of the whole mass
 _BYTES_A_VALUE = 60  # of a mode: the search holds twice the modes, each with its load, and a copy
@@ -95,6 +98,26 @@ def low_shift(system: DynamicSystem) -> float:
     return float(1 / (model.typical["bending"].max() * mass * model.size**3))
 
 
+def _below_a_cluster(system: DynamicSystem) -> float:
+    """Minus an ω² just below the first, if many spans crowd their frequencies together; else zero.
+
+    Shifted by it they lie far apart. Each short search comes tens of times closer.
+    """
+    M, safe, shift = system.M, 0.0, 0.0
+    start = np.sqrt(M.diagonal()) * np.random.default_rng(0).standard_normal(system.dofs.count)
+    for _ in range(_ZOOMS if len(system.model.file.supports) >= _CROWDED else 0):
+        solver = system.factor(shift * M) if shift else system.solve
+        theta, residual = eigen.rough_top(system.constraints, M.dot, solver.quick, start, _ZOOM_STEPS)
+        if np.isnan(theta):  # the shift has passed a mode
+            shift = (safe + shift) / 2
+            continue
+        safe = shift
+        if residual <= _STANDS_ALONE * theta:
+            break
+        shift -= 1 / (theta + _CLEARANCE * residual)
+    return safe
+
+
 def lowest_modes(system: DynamicSystem, count: int) -> Modes:
     """Up to `count` modes. Where their frequencies span too much for one shift, the search moves up and goes on."""
     M, dofs, model = system.M, system.dofs, system.model
@@ -108,12 +131,15 @@ def lowest_modes(system: DynamicSystem, count: int) -> Modes:
         raise model.case.source.error(("analysis", "modes"), f"{count} modes of {dofs.count:,} unknowns need {short}")
     X = rigid_modes(system)
     squares = np.zeros(len(X))
-    shift = low_shift(system) if len(X) else 0.0
+    shift = low_shift(system) if len(X) else _below_a_cluster(system) if most > _CROWDED else 0.0
     while len(X) < count:
         solver, E = (system.factor(shift * M), system.E + shift * M) if shift else (system.solve, system.E)
         theta, found = eigen.largest(
             system.constraints, solver, M, E, count - len(X), X / np.sqrt(squares + shift)[:, None]
         )
+        if shift < 0 and len(theta) < count:  # the shift has passed a mode, or hides the higher ones
+            shift = 0.0
+            continue
         if not len(X) and not len(theta):
             break
         dominant = 1 / (squares[0] + shift) if len(X) else theta[0]

@@ -32,7 +32,7 @@ _MOST_WORK = 5e8  # products times unknowns
 _HUGE = 1_000_000  # unknowns, from which the basis is kept short
 
 
-class _Basis:
+class Basis:
     """Vectors X orthonormal in K, each kept with its load Y = K·X, and H = X·G·Xᵀ.
 
     So no product with K is needed, and every vector is a fresh solution.
@@ -90,7 +90,7 @@ def lanczos(
     largest eigenvalue is clearly `below`.
     """
     n, size = len(start), 2 * count + (60 if len(start) < _HUGE else 16)
-    basis, j = _Basis(constraints, solve, locked, size, n), 0
+    basis, j = Basis(constraints, solve, locked, size, n), 0
     dominant = max((float(x @ G(x)) for x in locked[0]), default=0.0) if locked else 0.0
     if not basis.extend(start, 0)[1]:
         return np.zeros(0), basis.X[:0]
@@ -112,6 +112,22 @@ def lanczos(
             j = count + (size - count) // 3
             basis.restart(theta, mix, j)
     raise NoAnswerError("the eigenvalue search did not converge; ask for fewer modes, or give a coarser mesh")
+
+
+def rough_top(constraints: Constraints, G: Solve, solve: Solve, start: np.ndarray, steps: int) -> tuple[float, float]:
+    """The largest eigenvalue as a few steps show it, from below, and the residual by which it may still rise.
+
+    Both are NaN if the matrix proves not to be definite.
+    """
+    basis = Basis(constraints, solve, None, steps, len(start))
+    length = basis.extend(start, 0)[1]
+    for j in range(steps):
+        if not length:
+            return np.nan, np.nan
+        components, length = basis.extend(G(basis.X[j]), j + 1)
+        basis.H[j, : j + 1] = basis.H[: j + 1, j] = components
+    theta, mix = basis.ritz(steps)
+    return float(theta[0]), length * abs(float(mix[0, -1]))
 
 
 def _dense(solver: Solver, G: sparse.csr_array, E: sparse.csr_array, active: np.ndarray, locked: np.ndarray) -> Pairs:
