@@ -48,7 +48,7 @@ LAYERS = {
         "workers batch outcomes watch section_search record_spectra",
         "sweep converge sizing",
     ],
-    "cli": ["streams", "console", "running", "commands", "__init__"],
+    "cli": ["streams startup", "console", "running", "commands", "__init__"],
 }
 """The parts of each package. A part imports only from itself and from those of earlier layers."""
 

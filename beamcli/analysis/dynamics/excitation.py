@@ -4,7 +4,7 @@ The motion is x = y + Σ offsetⱼ·gⱼ(t). An offset is the static response to
 temperature), so y meets fixed supports and feels only forces: the loads, and the inertia of the offsets and the ground.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import islice
 
@@ -24,9 +24,11 @@ from beamcli.fem.geometry.model import Model
 from beamcli.fem.geometry.places import Places
 from beamcli.fem.mass import DynamicSystem
 from beamcli.fem.recovery.crossing import PointForces, Vehicle
+from beamcli.fem.recovery.gauges import unit_fields
 
 History = Callable[[np.ndarray], np.ndarray]
 
+_KEPT_CELLS = 6_000
 _MOST_NAMED = 5  # loads in warnings of one kind
 
 
@@ -130,9 +132,17 @@ class Excitation:
         self.shaking = np.array([ground_vector(system, p.ground) for p in patterns]).reshape(-1, n).T
         # What the acceleration and the velocity of each offset do to y.
         self.inertia, self.drag = -(system.M @ self.offsets), -system.dashpots[:, None] * self.offsets
-        self.point_forces = PointForces(system.elements)
+        self.point_forces, self.units = PointForces(system.elements), dict[bool, np.ndarray]()
         self.loaded = np.flatnonzero(np.hstack([self.forces, self.inertia, self.drag]).any(axis=1) | bool(vehicles))
         """The unknowns that ever carry a force."""
+
+    def unit_fields(self, inertia: bool) -> Iterable[np.ndarray]:
+        """Kept on a mesh that is not huge, since every set of places that is read needs them."""
+        if self.system.mesh.cells > _KEPT_CELLS:
+            return unit_fields(self.system, inertia)
+        if inertia not in self.units:
+            self.units[inertia] = np.array(list(unit_fields(self.system, inertia)))
+        return self.units[inertia]
 
     @property
     def is_silent(self) -> bool:
@@ -172,6 +182,8 @@ class Excitation:
 
     def force(self, t: np.ndarray, g: np.ndarray, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
         """The force (n, steps) on y, or some of its rows."""
+        if not self.patterns and self.vehicles:
+            return self.moving(t)[rows]
         force = np.dot(self.forces[rows], g[0])
         if self.has_offsets:
             force += self.drag[rows] @ g[1] + self.inertia[rows] @ g[2]

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy import sparse
 
 from beamcli.analysis import loadcases, refinement, validity
 from beamcli.analysis.dynamics import vibration
-from beamcli.analysis.dynamics.excitation import Excitation, pattern_of, unbalance_axes, warn_of_varying_axial_forces
-from beamcli.analysis.dynamics.readings import Motion, Reactions, Readings
+from beamcli.analysis.dynamics.excitation import unbalance_axes, warn_of_varying_axial_forces
+from beamcli.analysis.dynamics.readings import Reactions, Readings
+from beamcli.analysis.dynamics.steady import TURN, Response
 from beamcli.analysis.dynamics.vibration import Modes, Rayleigh
 from beamcli.analysis.notes import Warnings
 from beamcli.analysis.result import Progress, Result, probe_quantities
@@ -28,7 +28,6 @@ from beamcli.fem.geometry.places import Places
 from beamcli.fem.mass import DynamicSystem
 from beamcli.fem.recovery.stations import stations
 
-TURN = 2 * np.pi
 _DEFAULT_MODES, _PAST_THE_LAST, _DEFAULT_COUNT = 5, 1.2, 300  # the default range, and its even steps
 _NEAR_A_RESONANCE = 1 / 30  # of the tolerance, since there an error of the frequency is amplified by about 1/2ζ
 _GOLDEN_STEPS, _MOST_SUMMITS = 22, 12  # these find a peak's frequency to 3e-5 of its bracket, and its height to 1e-8
@@ -52,39 +51,6 @@ class HarmonicResult(Result):
     resonances: np.ndarray  # the natural frequencies inside the range
     damping_ratios: np.ndarray  # of those modes, without the dashpots
     rayleigh: Rayleigh
-
-
-class _Response:
-    """Its patterns are the plain loads, and then the unbalances along each axis."""
-
-    def __init__(self, system: DynamicSystem, amplitudes: dict[Action, float], rayleigh: Rayleigh) -> None:
-        entries = {action: loadcases.entry_of(system.model, action) for action in amplitudes}
-        machines = {action: entry for action, entry in entries.items() if isinstance(entry, loads.Unbalance)}
-        patterns, phases = (
-            [pattern_of(system, {a: f for a, f in amplitudes.items() if a not in machines})],
-            list[complex](),
-        )
-        for action, load in machines.items():
-            for axis in [load.direction] if load.direction else unbalance_axes(system.model):
-                patterns.append(pattern_of(system, {action: amplitudes[action]}, unbalance_axis=axis))
-                phases.append(-1j if axis == "x" and load.direction is None else 1)
-        self.excitation, self.rayleigh, self.system = Excitation(system, patterns, []), rayleigh, system
-        self.phases = np.array(phases)
-        self.C = rayleigh.mass * self.system.M + sparse.diags_array(self.system.dashpots)
-
-    def __call__(self, frequency: float) -> Motion:
-        """With s = iω, solve (A + (s²M + s·C)/(1 + s·b)) z = f for z = (1 + s·b)·u, which carries the forces."""
-        s, system = 1j * TURN * frequency, self.system
-        g = np.outer([1, s, s * s], np.append(1, -s * s * self.phases))[..., None]
-        lag = 1 + s * self.rayleigh.stiffness
-        force = self.excitation.force(np.zeros(1), g)
-        if frequency:
-            stressed = system.factor(((s * s * system.M + s * self.C) / lag).tocsr())(force)
-        else:
-            stressed = system.solve(force.real) + 0j
-        u = stressed / lag
-        motion = Motion(np.zeros(1), g, u, s * u, s * s * u, stressed, (s + self.rayleigh.mass) * s * u)
-        return motion.total(self.excitation)
 
 
 def _amplitudes(model: Model, acting: dict[Action, float], warn: Warnings) -> dict[Action, float]:
@@ -186,7 +152,7 @@ def _summit(height: Callable[[float], float], a: float, b: float) -> float:
     return c if hc > hd else d
 
 
-def _most_moving_place(respond: _Response, frequencies: np.ndarray, natural: np.ndarray) -> Places:
+def _most_moving_place(respond: Response, frequencies: np.ndarray, natural: np.ndarray) -> Places:
     along = Readings(respond.excitation, stations(respond.system.mesh))
     closest = [frequencies[np.abs(frequencies - f).argmin()] for f in natural]
     moving = len(respond.system.model.moving_axes)
@@ -197,7 +163,7 @@ def _most_moving_place(respond: _Response, frequencies: np.ndarray, natural: np.
 class _Sweep:
     """The response at the probes (quantities, places) and the supports, kept for each frequency tried."""
 
-    def __init__(self, respond: _Response, places: Places) -> None:
+    def __init__(self, respond: Response, places: Places) -> None:
         self.respond = respond
         self.readings, self.reactions = Readings(respond.excitation, places), Reactions(respond.excitation)
         self.samples: dict[float, tuple[np.ndarray, np.ndarray]] = {}
@@ -265,7 +231,8 @@ def analyse(model: Model, progress: Progress) -> HarmonicResult:
     )
     modes.warn_of_theory(warn)
     warn_of_varying_axial_forces(system, amplitudes, warn)
-    respond, natural = _Response(system, amplitudes, rayleigh), modes.flexible / TURN
+    respond, natural = Response(system, amplitudes, rayleigh), modes.flexible / TURN
+    respond.prepare_for(frequencies)
     natural = natural[(natural >= frequencies.min()) & (natural <= frequencies.max())]
     places = model.probes if model.file.probes else _most_moving_place(respond, frequencies, natural)
     sweep = _Sweep(respond, places)

@@ -1,17 +1,20 @@
 """A time history from the case to its result."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from beamcli.analysis import loadcases, validity
 from beamcli.analysis.dynamics.excitation import warn_of_varying_axial_forces
-from beamcli.analysis.dynamics.history.recorder import ENERGIES, Movie, extreme_in_time
+from beamcli.analysis.dynamics.history.recorder import ENERGIES, extreme_in_time
 from beamcli.analysis.dynamics.history.runs import KINDS, Changes, Run
 from beamcli.analysis.dynamics.history.settling import AIMS, MOST_CHOSEN_STEPS, Settled, Trials
 from beamcli.analysis.dynamics.history.setup import Setup, prepare
 from beamcli.analysis.dynamics.history.superposition import Superposition
+from beamcli.analysis.dynamics.history.survey import Movie
 from beamcli.analysis.dynamics.history.timing import rounded
 from beamcli.analysis.dynamics.readings import Motion, Readings
 from beamcli.analysis.dynamics.vibration import Rayleigh
@@ -30,7 +33,8 @@ _LEAST_STEPS_IN_A_PERIOD = 8
 _TOO_COARSE = 0.05  # the error from which a given step, mesh or count of modes draws a warning
 _AT_REST = 1e-9  # a swing below this share of the displacement is rounding
 _HARDLY_DEFLECTED = 1e-6  # of the largest deflection: a probe on a support has no amplification
-_SLOW_POSITIONS = 400  # in each span, of a crossing without inertia
+_SLOW_POSITIONS, _FEWEST_POSITIONS = 20, 400  # of a crossing without inertia: in each span, and in all
+_CLOSE_POSITIONS, _RIVALS = 41, 6  # around the best one, of so many stations
 _SLOW_VALUES = 500_000  # unknowns times positions at a time
 
 
@@ -65,7 +69,7 @@ class NewmarkResult(Result):
     extremes: dict[str, Extreme]
     envelope: Diagram
     amplification: Amplification | None
-    movie: Movie
+    film: Callable[[], Movie] = field(repr=False)
     vehicles: tuple[Vehicle, ...]
     ground: np.ndarray  # its acceleration (2, steps)
     base_shear: np.ndarray | None
@@ -74,20 +78,36 @@ class NewmarkResult(Result):
     storey_peaks: np.ndarray  # (3, storeys): the drift ratio, the shear, and the acceleration of the floor above
     deflections: np.ndarray | None  # the largest of each span or member from its chord, if a criterion asks for it
 
+    @cached_property
+    def movie(self) -> Movie:
+        """Made on first use, since only pictures need it."""
+        return self.film()
+
     @property
     def t(self) -> np.ndarray:
         return np.arange(self.steps + 1) * self.dt
 
 
-def _slow_crossing(run: Run, readings: Readings) -> np.ndarray:
-    """The largest |uy| at some places if the vehicles crossed without inertia."""
+def _slow_crossing(run: Run, readings: Readings, probes: int) -> np.ndarray:
+    """The largest |uy| at some places if the vehicles crossed without inertia.
+
+    The best of some even positions is looked at closely, for the last places, which are probes, and for the highest.
+    """
     excitation, system = run.setup.start.excitation, run.setup.system
     end = max(vehicle.run / vehicle.speed for vehicle, _ in excitation.vehicles)
-    count = _SLOW_POSITIONS * max(len(system.model.file.supports) - 1, 1) + 1
-    largest = np.zeros(readings.shape[1])
-    for t in np.array_split(np.linspace(0, end, count), 1 + count * system.dofs.count // _SLOW_VALUES):
-        still = Motion.at_rest(t, np.zeros(len(excitation.patterns)), system.solve(excitation.moving(t)))
-        np.maximum(largest, np.abs(readings(still)[readings.names.index("uy")]).max(axis=1), out=largest)
+    largest, when = np.zeros((2, readings.shape[1]))
+
+    def look(times: np.ndarray) -> None:
+        for t in np.array_split(times, 1 + len(times) * system.dofs.count // _SLOW_VALUES):
+            still = Motion.at_rest(t, np.zeros(len(excitation.patterns)), system.solve(excitation.moving(t)))
+            sizes = np.abs(readings(still)[readings.names.index("uy")])
+            when[:] = np.where(sizes.max(axis=1) > largest, t[sizes.argmax(axis=1)], when)
+            np.maximum(largest, sizes.max(axis=1), out=largest)
+
+    count = max(_SLOW_POSITIONS * (len(system.model.file.supports) - 1), _FEWEST_POSITIONS)
+    look(np.linspace(0, end, count + 1))
+    best = np.unique(np.append(when[-probes:], when[np.argsort(largest)[-_RIVALS:]]))
+    look(np.add.outer(best, np.linspace(-1, 1, _CLOSE_POSITIONS) * end / count).ravel().clip(0, end))
     return largest
 
 
@@ -107,7 +127,7 @@ def _amplification(run: Run) -> Amplification | None:
     readings, count = Readings(start.excitation, both), survey.readings.shape[1]
     bounds = np.hstack([survey.bounds[:, uy], [log.values[uy].min(axis=1), log.values[uy].max(axis=1)]])
     added = np.abs(bounds - readings.without_vehicles(before)[uy, :, 0]).max(axis=0)
-    slow = _slow_crossing(run, readings)
+    slow = _slow_crossing(run, readings, len(log.probes))
     at_probes = zip(log.probes, added[count:], slow[count:])
     probes = {
         name: float(dynamic / static) for name, dynamic, static in at_probes if static > _HARDLY_DEFLECTED * slow.max()
@@ -165,7 +185,7 @@ def _warn_of_errors(settled: Settled) -> None:
     }
     unsettled: Changes = {}
     for choice, errors in settled.errors.items():
-        value, path, verdict = given[choice]
+        value, path, verdict = given.get(choice, (None, (), ""))
         if value is None:
             unsettled |= {
                 kind: max(error, unsettled.get(kind, 0)) for kind, error in errors.items() if error > AIMS[kind]
@@ -239,7 +259,7 @@ def analyse(model: Model, progress: Progress) -> NewmarkResult:
         extremes=extremes,
         envelope=run.survey.envelope(),
         amplification=amplification,
-        movie=run.survey.movie(),
+        film=run.survey.film(),
         vehicles=tuple(vehicle for vehicle, _ in setup.start.excitation.vehicles),
         ground=log.ground,
         base_shear=_base_shear(run),

@@ -1,7 +1,7 @@
 """From a vibrating state to the quantities at places and the reactions, with inertia and damping included."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import sparse
@@ -10,7 +10,7 @@ from beamcli.analysis.dynamics.excitation import Excitation
 from beamcli.fem.geometry.places import Places
 from beamcli.fem.recovery.chords import Sums
 from beamcli.fem.recovery.fields import DISPLACEMENTS, Fields, quantities
-from beamcli.fem.recovery.gauges import COMPONENTS, Gauge, unit_fields
+from beamcli.fem.recovery.gauges import COMPONENTS, Gauge
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,8 @@ class Motion:
     a: np.ndarray
     stressed: np.ndarray  # the state whose forces include stiffness-proportional damping: u + b·v
     inertial: np.ndarray  # the acceleration whose inertia includes mass-proportional damping: a + a·v
+    basis: np.ndarray | None = field(default=None, kw_only=True)
+    """(n, m) if the states are coordinates (m, steps) in it. Such a motion is already the total one."""
 
     @classmethod
     def at_rest(cls, t: np.ndarray, factors: np.ndarray, u: np.ndarray) -> "Motion":
@@ -34,6 +36,8 @@ class Motion:
 
     def total(self, excitation: Excitation) -> "Motion":
         """The whole motion relative to the ground, from that of y."""
+        if self.basis is not None:
+            return self
         u, v, a, stressed, inertial = self.u, self.v, self.a, self.stressed, self.inertial
         if excitation.has_offsets:
             shift, speed, rate = (excitation.offsets @ g for g in self.g)
@@ -43,7 +47,35 @@ class Motion:
         return Motion(self.t, self.g, u, v, a, stressed, inertial)
 
     def take(self, steps: slice | list[int]) -> "Motion":
-        return Motion(*(getattr(self, name)[..., steps] for name in self.__dataclass_fields__))
+        parts = self.t, self.g, self.u, self.v, self.a, self.stressed, self.inertial
+        return Motion(*(part[..., steps] for part in parts), basis=self.basis)
+
+
+class Map:
+    """A sparse matrix on states, which also applies to their coordinates in a basis."""
+
+    def __init__(self, matrix: sparse.csr_array) -> None:
+        self.matrix = matrix
+        self.projected: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None
+
+    @classmethod
+    def picking(cls, unknowns: np.ndarray, count: int) -> "Map":
+        return cls(
+            sparse.csr_array((np.ones(len(unknowns)), unknowns, np.arange(len(unknowns) + 1)), (len(unknowns), count))
+        )
+
+    def on(self, basis: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The coordinates that it feels, and its dense matrix on those."""
+        if self.projected is None or self.projected[0] is not basis:
+            felt = np.flatnonzero(basis[np.unique(self.matrix.indices)].any(axis=0))
+            self.projected = basis, felt, self.matrix @ basis[:, felt]
+        return self.projected[1:]
+
+    def __call__(self, x: np.ndarray, basis: np.ndarray | None) -> np.ndarray:
+        if basis is None:
+            return self.matrix @ x
+        felt, matrix = self.on(basis)
+        return matrix @ x[felt]
 
 
 class Readings:
@@ -54,12 +86,12 @@ class Readings:
         elements = system.elements
         self.excitation, self.places, self.names = excitation, places, quantities(system.model)
         self.shape = len(self.names), len(places.x)
-        elastic = Gauge.at(system, places, unit_fields(system)).matrix(n)
+        elastic = Gauge.at(system, places, excitation.unit_fields(False)).matrix(n)
         self.split = sum(name in DISPLACEMENTS for name in self.names) * len(places.x)
-        self.displacements, self.forces = elastic[: self.split], elastic[self.split :]
-        self.inertia: sparse.csr_array | None = None
+        self.displacements, self.forces = Map(elastic[: self.split]), Map(elastic[self.split :])
+        self.inertia: Map | None = None
         if system.model.has["mass"] and elements.exact and not elements.lumped:
-            self.inertia = Gauge.at(system, places, unit_fields(system, inertia=True)).matrix(n)
+            self.inertia = Map(Gauge.at(system, places, excitation.unit_fields(True)).matrix(n))
         rest = np.zeros((system.dofs.basic.stop, system.mesh.count))
         clamped = [Fields.of(elements, *elements.recover(rest, p.span)).at(places).ravel() for p in excitation.patterns]
         self.clamped = np.array(clamped).reshape(-1, elastic.shape[0]).T
@@ -68,9 +100,11 @@ class Readings:
 
     def without_vehicles(self, motion: Motion) -> np.ndarray:
         """The values but for what an axle does within the element that it stands on."""
-        values = np.concatenate([self.displacements @ motion.u, self.forces @ motion.stressed])
+        values = np.concatenate(
+            [self.displacements(motion.u, motion.basis), self.forces(motion.stressed, motion.basis)]
+        )
         if self.inertia is not None:
-            values += self.inertia @ motion.inertial
+            values += self.inertia(motion.inertial, motion.basis)
         if self.has_span_loads:
             values += self.clamped @ motion.g[0]
         return values.reshape(*self.shape, -1)
@@ -92,12 +126,13 @@ class Readings:
         if self.spot is not None:
             return lambda motion: sums.of(self(motion))
         weights = sums.weights
-        of_u, of_forces = weights[:, : self.split] @ self.displacements, weights[:, self.split :] @ self.forces
-        of_inertia, clamped = None if self.inertia is None else weights @ self.inertia, weights @ self.clamped
+        of_u = Map(weights[:, : self.split] @ self.displacements.matrix)
+        of_forces, clamped = Map(weights[:, self.split :] @ self.forces.matrix), weights @ self.clamped
+        of_inertia = self.inertia and Map(weights @ self.inertia.matrix)
 
         def read(motion: Motion) -> np.ndarray:
-            values = of_u @ motion.u + of_forces @ motion.stressed + clamped @ motion.g[0]
-            return values if of_inertia is None else values + of_inertia @ motion.inertial
+            values = of_u(motion.u, motion.basis) + of_forces(motion.stressed, motion.basis) + clamped @ motion.g[0]
+            return values + of_inertia(motion.inertial, motion.basis) if of_inertia else values
 
         return read
 
@@ -107,13 +142,14 @@ class Reactions:
 
     def __init__(self, excitation: Excitation) -> None:
         system = excitation.system
-        self.gauge = Gauge.of_reactions(system)
-        self.dashpots = system.support_dashpots
-        self.unknowns = system.dofs.node[:, system.dofs.support_nodes]
-        self.acting = np.argwhere((self.gauge.weights.any(axis=0) | (self.dashpots > 0)).T)
-        self.names = [f"reactions.{i}.{COMPONENTS[axis]}" for i, axis in self.acting]
+        gauge, dashpots, n = Gauge.of_reactions(system), system.support_dashpots, system.dofs.count
+        self.acting = np.argwhere((gauge.weights.any(axis=0) | (dashpots > 0)).T)
+        support, axis = self.acting.T
+        self.names = [f"reactions.{i}.{COMPONENTS[own]}" for i, own in self.acting]
+        self.forces, self.dashpots = Map(gauge.matrix(n)[axis * dashpots.shape[1] + support]), dashpots[axis, support]
+        self.unknowns = system.dofs.node[axis, system.dofs.support_nodes[support]]
 
     def __call__(self, motion: Motion) -> np.ndarray:
         """Values (names, steps)."""
-        values = self.gauge.read(motion.stressed) - self.dashpots[..., None] * motion.v[self.unknowns]
-        return values[self.acting[:, 1], self.acting[:, 0]]
+        values = self.forces(motion.stressed, motion.basis)
+        return values - self.dashpots[:, None] * motion.v[self.unknowns] if self.dashpots.any() else values

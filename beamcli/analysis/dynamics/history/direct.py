@@ -168,7 +168,7 @@ class Direct:
             part[:, :1] = first
         return Motion(motion.t, motion.g, motion.u, motion.v, *parts)
 
-    def run(self, dt: float, steps: int, size: int) -> Iterator[Block]:
+    def run(self, dt: float, steps: int, size: int, with_energy: bool = True) -> Iterator[Block]:
         """The motion in blocks of `size` steps."""
         excitation, ledger, parts = self.start.excitation, _Ledger(self.equations), self._parts_of_steps(dt, steps)
 
@@ -188,5 +188,6 @@ class Direct:
                 state = pieces[-1].last
             states = pieces[0] if len(pieces) == 1 else States(*map(np.hstack, zip(*pieces)))
             new = slice(first - known, None)
-            block = ledger.account(self._motion(t[new], g[..., new], states), force[:, new], own[new] > 0)
+            motion, none = self._motion(t[new], g[..., new], states), np.zeros((2, stop - first))
+            block = ledger.account(motion, force[:, new], own[new] > 0) if with_energy else Block(motion, none, *none)
             yield block if first else block._replace(motion=self._without_impulse(block.motion))

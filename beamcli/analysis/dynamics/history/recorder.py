@@ -1,99 +1,19 @@
-"""Keeps what is wanted of a time history: the probes at every step, the envelopes, and the shapes to draw."""
-
-from dataclasses import dataclass
-from math import ceil
+"""Keeps the probes, the reactions and the energies of a time history at every step."""
 
 import numpy as np
 
 from beamcli.analysis.dynamics.excitation import Excitation
 from beamcli.analysis.dynamics.history.direct import Block, quadratic
-from beamcli.analysis.dynamics.readings import Motion, Reactions, Readings
+from beamcli.analysis.dynamics.readings import Map, Motion, Reactions, Readings
 from beamcli.case import limits, memory
 from beamcli.fem.geometry.places import Places
 from beamcli.fem.recovery.extremes import Extreme, Peak
 from beamcli.fem.recovery.fields import DISPLACEMENTS
-from beamcli.fem.recovery.stations import Diagram, without_repeats
+from beamcli.fem.recovery.gauges import Gauge
 
 ENERGIES = ("kinetic", "strain", "dissipated", "work")
 _BYTES_A_VALUE = 20  # eight, and as much again in the trial run and in what is derived
-_MOVIE_VALUES, _MOVIE_FRAMES = 6_000_000, (120, 3000)  # the shapes kept for drawing: at least, and at most
-_ZOOM = 201  # places between the stations around a peak
-_TIE = 1e-13
 _NO_WEIGHT = 1e-12  # of a shape function at a probe on a node
-
-
-@dataclass(frozen=True)
-class Movie:
-    """The displacements at stations at evenly spaced times."""
-
-    t: np.ndarray
-    places: Places
-    ux: np.ndarray  # (times, stations)
-    uy: np.ndarray
-
-
-class Survey:
-    """The least and greatest value of every quantity at each station, and the shapes to draw."""
-
-    def __init__(self, readings: Readings, steps: int) -> None:
-        self.readings, self.moves = readings, readings.names.index("uy") + 1
-        self.bounds = np.array([np.inf, -np.inf])[:, None, None] * np.ones(readings.shape)
-        self.best = np.full((2, readings.shape[0]), -np.inf)
-        self.moments: dict[tuple[int, int], tuple[int, Motion]] = {}
-        self.stride = ceil(steps / np.clip(_MOVIE_VALUES // readings.shape[1], *_MOVIE_FRAMES))
-        self.times: list[np.ndarray] = []
-        self.shapes: list[np.ndarray] = []
-
-    def add(self, first: int, motion: Motion) -> None:
-        """Take in a block that starts at step `first`, and keep the state at which each quantity is at its best."""
-        values = self.readings(motion)
-        low, high = values.min(axis=2), values.max(axis=2)
-        np.minimum(self.bounds[0], low, out=self.bounds[0])
-        np.maximum(self.bounds[1], high, out=self.bounds[1])
-        score = np.nan_to_num(np.array([-low, high]), nan=-np.inf)
-        top = score.max(axis=2)
-        for side, quantity in np.argwhere(top > self.best).tolist():
-            place = int(score[side, quantity].argmax())
-            step = int((values[quantity, place] * (2 * side - 1)).argmax())
-            self.best[side, quantity], self.moments[side, quantity] = top[side, quantity], (place, motion.take([step]))
-        kept = slice(-first % self.stride, None, self.stride)
-        self.times.append(motion.t[kept])
-        self.shapes.append(values[: self.moves, :, kept].astype(np.float32))
-
-    @property
-    def reach(self) -> np.ndarray:
-        """The largest displacement at each station."""
-        return np.abs(self.bounds[:, : self.moves]).max(axis=(0, 1))
-
-    def extremes(self) -> dict[str, Extreme]:
-        """Each found by looking closely between the stations next to the best one, at its time."""
-        places, count = self.readings.places, _ZOOM
-        around = []
-        for place, _ in self.moments.values():
-            near = places.take(slice(max(place - 2, 0), place + 3))
-            x = near.x[near.member == places.member[place]]
-            close = places.take(np.full(count, place))
-            close.x[1:] = np.linspace(x[0], x[-1], count - 1)
-            around.append(close)
-        zoom = Readings(self.readings.excitation, Places(*map(np.concatenate, zip(*around))))
-        peaks = {}
-        for i, ((side, quantity), (_, motion)) in enumerate(self.moments.items()):
-            values = zoom(motion)[quantity, i * count : (i + 1) * count, 0]
-            score = np.nan_to_num(values * (2 * side - 1), nan=-np.inf)
-            j = int((score >= score.max() - _TIE * abs(score.max())).argmax())
-            at = float(around[i].x[j]), int(around[i].member[j])
-            peaks[side, quantity] = Peak(float(values[j]) + 0.0, *at, {"t": float(motion.t[0])})
-        names = enumerate(self.readings.names)
-        return {name: Extreme(peaks[0, q], peaks[1, q]) for q, name in names if (0, q) in peaks}
-
-    def envelope(self) -> Diagram:
-        names = [f"{name}.{bound}" for name in self.readings.names for bound in ("min", "max")]
-        return without_repeats(self.readings.places, names, self.bounds.transpose(1, 0, 2).reshape(len(names), -1))
-
-    def movie(self) -> Movie:
-        shapes = np.concatenate(self.shapes, axis=2).transpose(0, 2, 1)
-        moves_along_x = self.readings.excitation.system.model.has_axial_inertia
-        return Movie(np.concatenate(self.times), self.readings.places, shapes[0] * moves_along_x, shapes[-1])
 
 
 class Log:
@@ -105,6 +25,9 @@ class Log:
         self.axes = ["xy"[axis] for axis in self.system.model.layout.vibrating_axes]
         forces = excitation.point_forces
         self.gauges = [forces.nodal(places, float(axis == "y"), float(axis == "x")) for axis in self.axes]
+        self.maps = [
+            Map(Gauge(columns, weights[:, None]).matrix(self.system.dofs.count)) for columns, weights in self.gauges
+        ]
         rows = (len(self.readings.names) + 2 * len(self.axes)) * len(probes) + len(self.reactions.names)
         if rows * steps > limits.HISTORY_VALUES:
             message = f"{steps:,} steps of {rows:,} histories are past the limit of {limits.HISTORY_VALUES:,} values"
@@ -124,10 +47,10 @@ class Log:
         """Take in a block that starts at step `first`; `motion` is its total. The work follows from the balance."""
         steps = slice(first, first + len(motion.t))
         self.values[..., steps], self.forces[:, steps] = self.readings(motion), self.reactions(motion)
-        for i, (columns, weights) in enumerate(self.gauges):
+        for i, at_probes in enumerate(self.maps):
             for row, x in zip(self.nodal, (motion.u, motion.v, motion.a, block.remainder)):
                 if x is not None:
-                    row[i, :, steps] = np.einsum("tm,tmk->mk", weights, x[columns])
+                    row[i, :, steps] = at_probes(x, motion.basis)
         if self.excitation.has_ground:
             self.ground[:, steps] = self.excitation.grounds @ motion.g[0]
         stored = block.stored

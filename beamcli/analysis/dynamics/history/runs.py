@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from beamcli.analysis.dynamics.history.direct import Direct
-from beamcli.analysis.dynamics.history.recorder import Log, Survey
+from beamcli.analysis.dynamics.history.recorder import Log
 from beamcli.analysis.dynamics.history.setup import Setup
 from beamcli.analysis.dynamics.history.superposition import Superposition
+from beamcli.analysis.dynamics.history.survey import Survey
 from beamcli.analysis.dynamics.history.watching import ChordWatch, StoreyWatch
 from beamcli.analysis.dynamics.readings import Readings
 from beamcli.analysis.result import Progress, probe_quantities
@@ -33,6 +34,7 @@ _SMALL_SWING = 0.1  # a place that swings less than this share of the most is ju
 _NO_SWING = 1e-6  # of the static value, or of what another kind of result suggests: the rest is rounding
 _BLOCK_VALUES, _MOST_BLOCK_STEPS = 100_000, 2048  # a block of steps should stay in the cache
 _STEP_OVERHEAD = 300  # a step costs as much as this many unknowns before it does anything
+_IN_FOCUS = 8
 _WHOLE_STEP = 1e-6  # a duration that passes a whole number of steps by less than this is that number
 
 
@@ -70,19 +72,23 @@ class Run:
         places: Places | None,
         progress: Progress,
         integrator: Direct | Superposition | None = None,
+        focus: Places | None = None,
     ) -> "Run":
-        """Run with probes at `places`; with None, a first look that has its one probe anywhere."""
+        """Run with probes at `places`; with None, a first look that has its one probe anywhere.
+
+        A run that is only compared with another surveys just the stations in that one's `focus`.
+        """
         excitation = setup.start.excitation
-        along = Readings(excitation, stations(setup.system.mesh))
+        along = Readings(excitation, focus or stations(setup.system.mesh))
         probes = probe_quantities(setup.model, along.names) or {"peak": along.names}
         log = Log(excitation, probes, along.places.take(np.array([0])) if places is None else places, steps)
         survey, first = Survey(along, steps), 0
-        storeys = StoreyWatch(excitation, own) if (own := storeys_of(setup.model)) else None
+        storeys = StoreyWatch(excitation, own) if not focus and (own := storeys_of(setup.model)) else None
         is_judged = any(criterion.kind == "deflection" for criterion in setup.model.file.criteria)
-        chords = ChordWatch(excitation, along.places) if is_judged else None
+        chords = ChordWatch(excitation, along.places) if is_judged and not focus else None
         width = max(setup.system.dofs.count, int(np.prod(along.shape)))
         size = max(4, min(_MOST_BLOCK_STEPS, _BLOCK_VALUES // width))
-        for block in (integrator or setup.integrator).run(dt, steps, size):
+        for block in (integrator or setup.integrator).run(dt, steps, size, with_energy=not focus):
             motion = block.motion.total(excitation)
             survey.add(first, motion)
             log.add(first, block, motion)
@@ -92,6 +98,13 @@ class Run:
             first += len(motion.t)
             progress(first, steps + 1)
         return cls(setup, dt, steps, survey, log, storeys, chords)
+
+    @cached_property
+    def focus(self) -> Places:
+        """The stations that come closest to some quantity's least value, greatest value or widest swing."""
+        low, high = np.nan_to_num(self.survey.bounds)
+        leading = np.argsort(np.array([low, -high, low - high]), axis=2, kind="stable")[..., :_IN_FOCUS]
+        return self.survey.readings.places.take(np.unique(leading))
 
     @property
     def work(self) -> float:

@@ -69,13 +69,16 @@ class Trials:
         self.is_damped = self.case.file.damping is not None or bool(setup.system.dashpots.any())
         self.is_rough = self.has_jumps or bool(setup.schedule.vehicles)
 
-    def run(self, setup: Setup, dt: float, duration: float | None = None) -> Run:
-        """A trial that the case's own scheme might not survive is made with the average acceleration."""
+    def run(self, setup: Setup, dt: float, duration: float | None = None, beside: Run | None = None) -> Run:
+        """A trial that the case's own scheme might not survive is made with the average acceleration.
+
+        One that is made `beside` another serves only to be compared with it.
+        """
         integrator = setup.integrator
         if is_conditionally_stable(setup.model) and (setup is not self.first or dt > setup.stable_step):
             integrator = Direct(setup.start, setup.rayleigh, 0.25, 0.5)
         steps = count_steps(setup, duration or self.duration, dt)
-        return Run.of(setup, dt, steps, self.places, self.progress, integrator)
+        return Run.of(setup, dt, steps, self.places, self.progress, integrator, beside.focus if beside else None)
 
     def _place_the_probe(self) -> None:
         """Without probes of the case's own, ours goes where a first look finds the largest motion."""
@@ -118,14 +121,14 @@ class Trials:
 
     def _settle_step(self, run: Run) -> tuple[Run, Changes]:
         if self.case.file.analysis.dt is None:
-            return self._refine(run, run.changes_from(self.run(run.setup, 2 * run.dt)), self._halved)
+            return self._refine(run, run.changes_from(self.run(run.setup, 2 * run.dt, None, run)), self._halved)
         duration = run.steps * run.dt
         if run.work <= _CHEAP or run.steps < 100:
-            return run, _scaled(run.changes_from(self.run(run.setup, run.dt / 2, duration)), 4 / 3)
+            return run, _scaled(run.changes_from(self.run(run.setup, run.dt / 2, duration, run)), 4 / 3)
         # A step k times as long changes the peaks by k² - 1 times the error, or as we allow, by half of that.
-        errors = _scaled(run.changes_from(self.run(run.setup, 5 * run.dt, duration)), 2 / 24)
+        errors = _scaled(run.changes_from(self.run(run.setup, 5 * run.dt, duration, run)), 2 / 24)
         if not _meets_aims(errors):
-            errors = _scaled(run.changes_from(self.run(run.setup, 2 * run.dt, duration)), 2 / 3)
+            errors = _scaled(run.changes_from(self.run(run.setup, 2 * run.dt, duration, run)), 2 / 3)
         return run, errors
 
     def _with_more_modes(self, run: Run) -> Run | None:
@@ -149,14 +152,13 @@ class Trials:
         other = self._with_more_modes(run)
         return run, run.changes_from(other) if other else _NO_CHANGE
 
-    def _on_another_mesh(self, run: Run, density: np.ndarray) -> Run | None:
+    def _on_another_mesh(self, run: Run, density: np.ndarray, is_kept: bool = False) -> Run | None:
         superposed = self.case.file.analysis.method == "modal" and self.case.file.analysis.modes is None
         divisions = refinement.divisions_for(run.setup.system.mesh, density)
         with suppress(BeamError):
             if divisions.sum() <= refinement.MOST_ELEMENTS:
-                return self.run(
-                    prepare(self.first.model, len(run.setup.ratios) if superposed else 0, divisions), run.dt
-                )
+                setup = prepare(self.first.model, len(run.setup.ratios) if superposed else 0, divisions)
+                return self.run(setup, run.dt, None, None if is_kept else run)
         return None
 
     def _mesh_is_beyond_doubt(self, run: Run) -> bool:
@@ -174,7 +176,7 @@ class Trials:
         """A chosen mesh is doubled if half of it is not as good; a given one is tried against another."""
 
         def doubled(run: Run) -> Run | None:
-            return self._on_another_mesh(run, 2 / run.setup.system.mesh.h)
+            return self._on_another_mesh(run, 2 / run.setup.system.mesh.h, is_kept=True)
 
         if self._mesh_is_beyond_doubt(run):
             return run, _NO_CHANGE
@@ -200,4 +202,6 @@ class Trials:
         run, errors["mesh"] = self._settle_mesh(run)
         if run is not stepped and not _meets_aims(run.changes_from(stepped)):
             run, errors["step"] = self._settle_step(run)
+        if left_out := getattr(run.setup.integrator, "error", 0.0):
+            errors["shapes"] = _NO_CHANGE | {"acceleration": left_out}
         return Settled(run, errors, self.has_jumps, self.is_damped)

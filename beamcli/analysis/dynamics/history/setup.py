@@ -7,6 +7,7 @@ import numpy as np
 from beamcli.analysis import loadcases, refinement, validity
 from beamcli.analysis.dynamics import vibration
 from beamcli.analysis.dynamics.history.direct import Direct
+from beamcli.analysis.dynamics.history.reduced import Reduced
 from beamcli.analysis.dynamics.history.start import Start, start_of
 from beamcli.analysis.dynamics.history.superposition import Superposition
 from beamcli.analysis.dynamics.history.timing import Schedule
@@ -25,6 +26,7 @@ DEFAULT_MODES = 5
 MOST_CHOSEN_MODES = limits.MODES // 2
 LOAD_TOLERANCE = 1e-4  # of the mesh at the frequencies of the loads, and in modes past the first few
 _CRUDE_TOLERANCE, _CRUDE_SLACK = 5e-4, 20.0  # in the first mode, and its factor for the others
+_FEW = 8  # spans or members
 _REAL_PART = 0.02  # the share of an initial state from which a mode sets the pace
 _PAST_THE_LOADS = 1.5  # the modes superposed reach this far above the loads' frequencies
 _MOST_SPANS_COVERED = 30  # a continuous beam has a cluster of as many modes as spans; two clusters are found
@@ -80,11 +82,18 @@ def _tolerances(model: Model) -> tuple[float, float]:
     """Of the mesh in the first mode and in the other low ones.
 
     With a method of order 2 the usual default would take thousands of elements, or with an explicit one tiny steps.
+    On a large structure it would be wasted beside a chosen step, whose error is thirty times the one taken here.
     """
     mesh = model.file.mesh
     crude = is_conditionally_stable(model) or mesh.mass == "lumped" or mesh.element == "finite-difference"
     if crude and "tolerance" not in mesh.model_fields_set:
         return _CRUDE_TOLERANCE, _CRUDE_TOLERANCE * _CRUDE_SLACK
+    if (
+        model.file.analysis.dt is None
+        and "tolerance" not in mesh.model_fields_set
+        and model.layout.typical_spans > _FEW
+    ):
+        return LOAD_TOLERANCE, LOAD_TOLERANCE
     return mesh.tolerance, mesh.tolerance
 
 
@@ -183,5 +192,5 @@ def prepare(model: Model, modes_at_least: int = 0, divisions: np.ndarray | None 
         count = None if modes_at_least else settings.modes
         return Setup(warn, modes, schedule, start, *_superposition(start, modes, count, warn))
     rayleigh = vibration.rayleigh(modes)
-    direct = Direct(start, rayleigh, settings.beta, settings.gamma)
+    direct = Reduced(start, rayleigh, settings.beta, settings.gamma)
     return Setup(warn, modes, schedule, start, direct, rayleigh, rayleigh.ratios(modes.omega))

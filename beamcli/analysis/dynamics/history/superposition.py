@@ -130,7 +130,7 @@ class Superposition:
                     ("analysis", "modes"), f"{len(self.omega)} modes miss {lost:.0%} of the initial state; ask for more"
                 )
 
-    def run(self, dt: float, steps: int, size: int) -> Iterator[Block]:
+    def run(self, dt: float, steps: int, size: int, with_energy: bool = True) -> Iterator[Block]:
         """The motion in blocks of `size` steps."""
         excitation, shapes, b = self.start.excitation, self.shapes, self.rayleigh.stiffness
         g = excitation.factors(0, 1, dt, steps)

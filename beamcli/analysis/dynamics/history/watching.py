@@ -3,7 +3,7 @@
 import numpy as np
 
 from beamcli.analysis.dynamics.excitation import Excitation
-from beamcli.analysis.dynamics.readings import Motion, Readings
+from beamcli.analysis.dynamics.readings import Map, Motion, Readings
 from beamcli.fem.geometry.places import Places
 from beamcli.fem.recovery.chords import Runs
 from beamcli.fem.recovery.storeys import Storeys
@@ -19,13 +19,13 @@ class StoreyWatch:
         unknowns = system.dofs.node[0, : len(system.model.xy)]
         on_floor = np.abs(system.model.xy[:, 1] - storeys.levels[1:, None]) < _SAME_LEVEL * system.model.size
         self.floor, node = np.nonzero(on_floor & (system.M.diagonal()[unknowns] > 0))
-        self.unknowns = unknowns[node]
+        self.joints = Map.picking(unknowns[node], system.dofs.count)
         self.accelerations = np.full(len(storeys.heights), np.nan)
         """The largest absolute one along x at the top of each storey; NaN where no joint has mass."""
 
     def add(self, motion: Motion) -> None:
         np.maximum(self.sizes, np.abs(self.read(motion)).max(axis=1), out=self.sizes)
-        absolute = motion.a[self.unknowns] + self.excitation.grounds[0] @ motion.g[0]
+        absolute = self.joints(motion.a, motion.basis) + self.excitation.grounds[0] @ motion.g[0]
         np.fmax.at(self.accelerations, self.floor, np.abs(absolute).max(axis=1))
 
     @property

@@ -1,0 +1,87 @@
+"""The steady motion at one frequency: of the whole model, or of a large one on its Ritz shapes."""
+
+import numpy as np
+from scipy import sparse
+
+from beamcli.analysis import loadcases
+from beamcli.analysis.dynamics.excitation import Excitation, pattern_of, unbalance_axes
+from beamcli.analysis.dynamics.readings import Motion
+from beamcli.analysis.dynamics.ritz import Ritz, Shapes
+from beamcli.analysis.dynamics.vibration import Rayleigh
+from beamcli.case.keys import loads
+from beamcli.fem.elements.loading import Action
+from beamcli.fem.mass import DynamicSystem
+
+TURN = 2 * np.pi
+WORTH_REDUCING = 100_000
+"""Unknowns times frequencies."""
+_LEFT_OUT = 1e-9  # the most that the last shapes may carry at any frequency, in the norm of K
+_MOST_PATTERNS = 6
+
+
+class Response:
+    """Its patterns are the plain loads, and then the unbalances along each axis."""
+
+    def __init__(self, system: DynamicSystem, amplitudes: dict[Action, float], rayleigh: Rayleigh) -> None:
+        entries = {action: loadcases.entry_of(system.model, action) for action in amplitudes}
+        machines = {action: entry for action, entry in entries.items() if isinstance(entry, loads.Unbalance)}
+        patterns, phases = (
+            [pattern_of(system, {a: f for a, f in amplitudes.items() if a not in machines})],
+            list[complex](),
+        )
+        for action, load in machines.items():
+            for axis in [load.direction] if load.direction else unbalance_axes(system.model):
+                patterns.append(pattern_of(system, {action: amplitudes[action]}, unbalance_axis=axis))
+                phases.append(-1j if axis == "x" and load.direction is None else 1)
+        self.excitation, self.rayleigh, self.system = Excitation(system, patterns, []), rayleigh, system
+        self.phases = np.array(phases)
+        self.reduced: tuple[Shapes, np.ndarray] | None = None  # with their basis
+        self.C = rayleigh.mass * self.system.M + sparse.diags_array(self.system.dashpots)
+
+    def _factors(self, s: complex) -> np.ndarray:
+        return np.append(1, -s * s * self.phases)
+
+    def _coordinates(self, shapes: Shapes, s: complex) -> np.ndarray:
+        a, b = self.rayleigh.mass, self.rayleigh.stiffness
+        return shapes.loads @ self._factors(s) / (1 + s * b + s * (s + a) * shapes.theta)
+
+    def prepare_for(self, frequencies: np.ndarray) -> None:
+        """Find shapes that hold the response at all of these, if that pays and the damping decouples."""
+        system, excitation = self.system, self.excitation
+        is_large = system.dofs.count * len(frequencies) >= WORTH_REDUCING and len(excitation.patterns) <= _MOST_PATTERNS
+        if not is_large or system.dashpots.any() or len(system.rigid_motions) or excitation.has_offsets:
+            return
+        if not np.delete(excitation.forces, system.dofs.held, axis=0).any():
+            return
+
+        def suffices(shapes: Shapes) -> bool:
+            q = np.array([self._coordinates(shapes, 1j * TURN * f) for f in frequencies])
+            return bool((np.linalg.norm(q @ shapes.tail.T, axis=1) <= _LEFT_OUT * np.linalg.norm(q, axis=1)).all())
+
+        ritz = Ritz(system, excitation.forces)
+        if shapes := ritz.enough(suffices):
+            self.reduced = shapes, ritz.with_reactions(shapes, excitation.shaking[:, :1])
+
+    def _on_shapes(self, s: complex, g: np.ndarray, shapes: Shapes, basis: np.ndarray) -> Motion:
+        q, count = self._coordinates(shapes, s), len(shapes.theta)
+        rates = [1, s, s * s, 1 + s * self.rayleigh.stiffness, s * (s + self.rayleigh.mass)]
+        parts = np.zeros((5, basis.shape[1], 1), complex)
+        parts[:, :count, 0], parts[4, count] = np.outer(rates, q), 1.0
+        parts[3, count + 1 :] = np.vstack([parts[4, :count], g[0]])
+        return Motion(np.zeros(1), g, *parts, basis=basis)
+
+    def __call__(self, frequency: float) -> Motion:
+        """With s = iω, solve (A + (s²M + s·C)/(1 + s·b)) z = f for z = (1 + s·b)·u, which carries the forces."""
+        s, system = 1j * TURN * frequency, self.system
+        g = np.outer([1, s, s * s], self._factors(s))[..., None]
+        if self.reduced:
+            return self._on_shapes(s, g, *self.reduced)
+        lag = 1 + s * self.rayleigh.stiffness
+        force = self.excitation.force(np.zeros(1), g)
+        if frequency:
+            stressed = system.factor(((s * s * system.M + s * self.C) / lag).tocsr())(force)
+        else:
+            stressed = system.solve(force.real) + 0j
+        u = stressed / lag
+        motion = Motion(np.zeros(1), g, u, s * u, s * s * u, stressed, (s + self.rayleigh.mass) * s * u)
+        return motion.total(self.excitation)

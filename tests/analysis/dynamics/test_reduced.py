@@ -1,0 +1,60 @@
+"""Large models are solved on their Ritz shapes. The results must be those of the whole model."""
+
+from math import pi
+
+import numpy as np
+import pytest
+
+from beamcli.analysis.dynamics import steady
+from beamcli.analysis.dynamics.history import reduced
+from tests.support import close, run
+
+GRID = {"bays": [6, 5], "storeys": [4, 3, 3], "base": "fixed"}
+FRAME = {
+    "frame": {"E": 2e11, "A": 0.02, "I": 8e-4, "depth": 0.4, "mass_per_length": 900, "grid": GRID},
+    "supports": [{"node": "C0", "type": "roller", "angle": 0.3, "kr": 1e7}],
+    "probes": {"roof": "A3", "beam": {"member": "beam-AB1", "at": 2}},
+    "damping": 0.04,
+    "mesh": {"elements": 4},
+}
+QUAKE = {"ax": 2, "ay": 1, "time": "cos(9*t)*exp(-t)"}  # it starts with a jump
+LOADS = [QUAKE, {"member": "beam-AB1", "qy": -2e3, "time": "sin(6*t)^2"}, {"member": "beam-*", "qy": -1e4}]
+
+
+def alike(found, wanted, tolerance):
+    return found == close(wanted, 0, tolerance * np.abs(wanted).max() + 1e-12)
+
+
+@pytest.mark.parametrize("second_order", [False, True])
+def test_a_time_history(monkeypatch, second_order):
+    case = FRAME | {"loads": LOADS, "analysis": {"dt": 0.004, "duration": 3, "second_order": second_order}}
+    monkeypatch.setattr(reduced, "WORTH_REDUCING", np.inf)
+    whole = run(case, "newmark")
+    monkeypatch.setattr(reduced, "WORTH_REDUCING", 0)
+    found = run(case, "newmark")
+    assert (found.histories["roof"]["ux"] != whole.histories["roof"]["ux"]).any(), "it took the same route"
+    for name, row in whole.histories["beam"].items():
+        assert alike(found.histories["beam"][name], row, 2e-3 if name[0] == "a" else 1e-5), name
+    assert all(alike(found.reactions[name], row, 1e-5) for name, row in whole.reactions.items())
+    assert all(alike(found.energies[name], row, 1e-8) for name, row in whole.energies.items())
+    assert all(alike(found.envelope[name], row, 1e-5) for name, row in whole.envelope.values.items())
+    assert alike(found.movie.ux, whole.movie.ux, 1e-6) and found.storey_peaks == close(whole.storey_peaks, 1e-4)
+    assert found.extremes["M"].min.value == close(whole.extremes["M"].min.value, 1e-7)
+
+
+def test_a_harmonic_sweep(monkeypatch):
+    machine = {"node": "B2", "mass": 5, "eccentricity": 0.1}
+    case = FRAME | {"loads": [{"ax": 1}, machine, LOADS[2]], "analysis": {"frequencies": [0, 1, 3.3, 17, 40]}}
+    whole = run(case, "harmonic")
+    monkeypatch.setattr(steady, "WORTH_REDUCING", 0)
+    monkeypatch.setattr(steady.Excitation, "force", None)
+    found = run(case, "harmonic")
+    assert all(alike(found.probes["beam"][name], row, 1e-8) for name, row in whole.probes["beam"].items())
+    assert all(alike(found.reactions[name], row, 1e-8) for name, row in whole.reactions.items())
+
+
+def test_the_crowded_modes_of_many_spans():
+    """On n equal spans, mode j has (cosh β·sin β − sinh β·cos β) / (sinh β − sin β) = cos(jπ/n)."""
+    beta = np.sqrt(run({"beam": {"spans": "200 x 1", "EI": 1, "mass_per_length": 1}}, "modal").omega)
+    ratio = (np.cosh(beta) * np.sin(beta) - np.sinh(beta) * np.cos(beta)) / (np.sinh(beta) - np.sin(beta))
+    assert ratio == close(np.cos(pi * np.arange(5) / 200), 0, 1e-5)
