@@ -11,22 +11,21 @@ from scipy.linalg.blas import ztbsv
 
 from beamcli.case.records.record import Table, step_of
 
-_PHASE_A_STEP, _MOST_PARTS = (
-    0.25,
-    12,
-)  # the record is cut into parts for a short period, to find peaks between its points
+_PHASE_A_STEP = 0.25  # for a short period the record is cut into parts, so that every swing has samples near its top
+_MOST_PARTS = 12
+_CANDIDATES, _CLOSE_LOOK = 8, 41  # the highest samples, and the points in the step on either side of each
 _UNEVEN_PARTS, _MOST_POINTS = 4, 4_000_000
 _FEW_POINTS = 20_000  # a sparse table may be cut into as many
+_FREE_SWING = 400  # points in the half period after the record
 _NEARLY_CRITICAL = 0.9999
 
 
-def _height(u: np.ndarray) -> float:
-    """The largest |u|, by a parabola through the samples around it."""
-    k = int(np.abs(u).argmax())
-    if not 0 < k < len(u) - 1:
-        return float(abs(u[k]))
-    a, b, c = u[k - 1 : k + 2]
-    return float(abs(b + (c - a) ** 2 / (8 * (2 * b - a - c) or np.inf)))
+def _between_samples(z: np.ndarray, p: np.ndarray, dt: float, root: complex) -> float:
+    """The largest |Im z| around the highest samples: z(τ) = z₀·e + p₀·(e − 1)/λ + p′·(e − 1 − λτ)/λ², e = exp(λτ)."""
+    highest = np.argpartition(-np.abs(z.imag), min(_CANDIDATES, len(z) - 1))[:_CANDIDATES]
+    k, phase = np.append(highest - 1, highest).clip(0, len(z) - 2)[:, None], root * np.linspace(0, dt, _CLOSE_LOOK)
+    grown, slope = np.expm1(phase), (p[k + 1] - p[k]) / dt
+    return float(np.abs((z[k] * (1 + grown) + p[k] * grown / root + slope * (grown - phase) / root**2).imag).max())
 
 
 def _peak(p: np.ndarray, dt: float, omega: float, ratio: float) -> float:
@@ -37,8 +36,8 @@ def _peak(p: np.ndarray, dt: float, omega: float, ratio: float) -> float:
     band[1] = -np.exp(root * dt)
     given[1:] = (np.exp(root * dt) - mean) / root * p[:-1] + (mean - 1) / root * p[1:]
     z = ztbsv(1, band, given, lower=1, diag=1, overwrite_x=1)
-    after = z[-1] * np.exp(root * np.linspace(0, np.pi / omega, 64))
-    return max(_height(z.imag), _height(after.imag)) / root.imag
+    after = z[-1] * np.exp(root * np.linspace(0, np.pi / omega, _FREE_SWING))
+    return max(_between_samples(z, p, dt, root), float(np.abs(after.imag).max())) / root.imag
 
 
 def pseudo_accelerations(record: Table, periods: np.ndarray, ratios: np.ndarray) -> np.ndarray:

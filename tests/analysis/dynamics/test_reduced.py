@@ -22,7 +22,7 @@ LOADS = [QUAKE, {"member": "beam-AB1", "qy": -2e3, "time": "sin(6*t)^2"}, {"memb
 
 
 def alike(found, wanted, tolerance):
-    return found == close(wanted, 0, tolerance * np.abs(wanted).max() + 1e-12)
+    return found == close(wanted, 0, tolerance * float(np.abs(wanted).max()) + 1e-12)
 
 
 @pytest.mark.parametrize("second_order", [False, True])

@@ -54,7 +54,7 @@ def test_the_spectrum_of_a_record_against_a_fine_simulation():
         np.array([0.05, 0.3, 4]),
     )
     for omega, found in zip(2 * pi / periods, pseudo_accelerations(record, periods, np.full(3, 0.05))):
-        assert found == close(np.abs(lsim(([omega**2], [1, 0.1 * omega, omega**2]), record(fine), fine)[1]).max(), 5e-4)
+        assert found == close(np.abs(lsim(([omega**2], [1, 0.1 * omega, omega**2]), record(fine), fine)[1]).max(), 1e-4)
 
 
 def test_a_record_in_time_and_as_a_spectrum():
