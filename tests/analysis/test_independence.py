@@ -12,6 +12,9 @@ SETTINGS = {"analysis": {"dt": 0.01, "duration": 0.1, "frequencies": [1, 2]}}
 def test_any_order_and_any_thread_give_the_same_results_and_warnings():
     content = random_beam(2) | SETTINGS
     content["loads"] += [{"type": "point", "at": 10, "fx": -5}, {"type": "point", "at": 3, "fy": 1, "time": "t"}]
+    content["loads"] += [{"type": "spectrum", "points": [[0, 1], [100, 1]]}]
+    content["beam"] |= {"Mp": 500}
+    content["beam"].pop("foundation", None)
     alone = {name: beamcli.summarize(beamcli.run(beamcli.parse_case(content), name)) for name in REGISTERED}
     case, names = beamcli.parse_case(content), [*reversed(REGISTERED), *REGISTERED]
     with ThreadPoolExecutor(3) as pool:
