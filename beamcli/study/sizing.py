@@ -67,6 +67,16 @@ def _best(search: Search, candidates: list[Candidate]) -> Tried:
     return search.solve(next((run for run in runs if run.passed), nearest).candidate)
 
 
+def _with_the_shown_solved(search: Search, candidates: list[Candidate], best: Tried) -> list[Tried]:
+    """All runs. Solving a scaled one in full may move it out of the table, and bring in the next."""
+    while True:
+        runs = [search.runs[c.name] for c in candidates if c.name in search.runs]
+        if not (scaled := [run for run in _shown(runs, best) if run.is_scaled]):
+            return runs
+        for run in scaled:
+            search.solve(run.candidate)
+
+
 def size(families: Sequence[str], members: Sequence[str], task: Task, workers: Workers, progress: Progress) -> Outcome:
     outcome, task = Outcome(task.input.name, analysis="size"), replace(task, input=task.input.loaded())
     search = Search(task, tuple(members), progress)
@@ -77,9 +87,7 @@ def size(families: Sequence[str], members: Sequence[str], task: Task, workers: W
     search.try_all(candidates, model)
     best = _best(search, candidates)
     assert best.verdict is not None
-    for run in _shown([search.runs[c.name] for c in candidates if c.name in search.runs], best):
-        search.solve(run.candidate)
-    runs = [search.runs[c.name] for c in candidates if c.name in search.runs]
+    runs = _with_the_shown_solved(search, candidates, best)
     view = view_of(analysis.run_model(search.model(best.candidate.name)))  # in full, for its warnings
     heading = Heading.of(view.summary)._replace(analysis="size")
     if not any(isinstance(load, loads.SelfWeight) for load in model.file.loads):
