@@ -117,7 +117,7 @@ def over_frequency(
     lines, probes = [], {probe: row * labels.factor(name) for probe, row in probes.items()}
     for row, colour in zip(probes.values(), SERIES):
         phase = np.degrees(np.angle(row[order]))
-        phase = np.where(phase > 179.999, -180, phase)
+        phase = np.where(row[order] == 0, np.nan, np.where(phase > 179.999, -180, phase))
         wraps = np.flatnonzero(np.abs(np.diff(phase)) > 181) + 1
         lines += upper.ax.plot(f[order], np.abs(row)[order], style, color=colour, ms=4)
         lower.ax.plot(np.insert(f[order], wraps, np.nan), np.insert(phase, wraps, np.nan), style, color=colour, ms=4)

@@ -39,7 +39,8 @@ def place(finding: Finding) -> str:
 
 def in_words(finding: Finding) -> str:
     where, under = place(finding), finding.combination
-    return finding.kind.replace("_", " ") + f" in {where}" * bool(where) + f" under {under}" * bool(under)
+    where = where and f"{'at' if finding.where.keys() & {'node', 'probe'} else 'in'} {where}"
+    return finding.kind.replace("_", " ") + f" {where}" * bool(where) + f" under {under}" * bool(under)
 
 
 def outcome(verdict: Verdict) -> str:
