@@ -2,10 +2,12 @@
 
 import os
 import platform
+import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import reduce
 from operator import getitem
 from pathlib import Path
@@ -45,6 +47,25 @@ def run(command: list[str], files: dict[str, str]) -> Run:
         )
         seconds, megabytes, status = map(float, record.read_text().split())
     return Run(seconds, megabytes, done.stdout, bool(status))
+
+
+@contextmanager
+def live_page(text: str, width: int = 1280, height: int = 860) -> Iterator[Any]:
+    """`beam serve` on this case, opened in Chromium."""
+    from playwright.sync_api import sync_playwright
+
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        Path(folder, "floor.yaml").write_text(text, encoding="utf-8")
+        command = [BEAM, "serve", "floor.yaml", "--no-browser"]
+        with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
+            try:
+                browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+                page = browser.new_page(viewport={"width": width, "height": height})
+                page.goto(server.stdout.readline().strip())
+                page.wait_for_selector("#figure svg")
+                yield page
+            finally:
+                server.terminate()
 
 
 def at(path: str) -> Callable[[Any], float]:
