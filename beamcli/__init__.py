@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from beamcli.output import save, summarize
     from beamcli.study.reporting import report
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "BeamError",
     "InputError",
