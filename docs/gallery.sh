@@ -1,5 +1,5 @@
 #!/bin/sh
-# Rebuilds the pictures in outputs/gallery. Run it from the project's folder, with `beam` on the PATH.
+# Rebuilds the plots in outputs/gallery. Run it from the project's folder, with `beam` on the PATH.
 set -eu
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT

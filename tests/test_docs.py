@@ -1,5 +1,6 @@
 """The manual is true: its examples run, its links lead somewhere, and its tables are current."""
 
+import json
 import re
 import shutil
 import subprocess
@@ -19,36 +20,63 @@ def read(path):
     return path.read_text(encoding="utf-8")
 
 
-def blocks(page, language):
-    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", read(page))
+def blocks(text, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", text)
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if re.search("```(sh|yaml|python)", read(page))], ids=lambda page: page.name
-)
-def test_examples_run(page, tmp_path):
+def examples():
+    """Each recipe stands alone; on any other page the examples follow each other."""
+    for page in PAGES:
+        parts = re.split(r"(?m)^## ", read(page)) if page.name == "how-to.md" else [read(page)]
+        for part in (part for part in parts if re.search("```(sh|yaml|python)", part)):
+            yield pytest.param(part, len(parts) > 1, id=part.splitlines()[0].strip("# "))
+
+
+@pytest.mark.parametrize(("text", "is_recipe"), list(examples()))
+def test_examples_run_and_print_what_is_quoted(text, is_recipe, tmp_path):
     shutil.copytree(CASES, tmp_path / "cases")
-    for text in blocks(page, "yaml"):
-        assert beamcli.run(beamcli.parse_case(text)).total.equilibrium_error < 1e-12
-        if named := re.match(r"# (\w+\.yaml)", text):
-            (tmp_path / named[1]).write_text(text, encoding="utf-8")
+    for case in blocks(text, "yaml"):
+        if named := re.match(r"# (\w+\.yaml)", case):
+            (tmp_path / named[1]).write_text(case, encoding="utf-8")
+        else:
+            assert beamcli.run(beamcli.parse_case(case)).total.equilibrium_error < 1e-12
     # Of a line that first installs, only the `beam` command is run; .ci/run does the installing.
-    lines = [re.sub(r".*&& \.venv/bin/", "", line) for text in blocks(page, "sh") for line in text.splitlines()]
-    commands = [["sh", "-c", line] for line in lines if not line.startswith("pytest")]
-    for command in commands + [[sys.executable, "-c", text] for text in blocks(page, "python")]:
-        done = subprocess.run(command, cwd=tmp_path, env=ENVIRONMENT, capture_output=True, text=True)
+    lines = [re.sub(r".*&& \.venv/bin/", "", line) for block in blocks(text, "sh") for line in block.splitlines()]
+    commands, printed = [["sh", "-c", line] for line in lines if not line.startswith("pytest")], ""
+    for command in commands + [[sys.executable, "-c", block] for block in blocks(text, "python")]:
+        done = subprocess.run(command, cwd=tmp_path, env=ENVIRONMENT, capture_output=True, encoding="utf-8")
         assert done.returncode == 0, (command, done.stderr)
+        printed += done.stdout
+    quoted = re.findall(r"\*\*(.+?)\*\*", text) if is_recipe else []
+    quoted += blocks(text, "text")[0].splitlines() if text == read(PAGES[0]) else []
+    assert [words for words in quoted if words not in printed] == []
+    for name in re.findall(r"`(\w+\.(?:png|gif|csv))`", text) if is_recipe else ():
+        assert list((tmp_path / "outputs").rglob(name)), name
+
+
+def test_the_sample_summary(monkeypatch):
+    def agrees(sample, real):
+        if isinstance(sample, dict):
+            return all(agrees(value, real[key]) for key, value in sample.items())
+        if isinstance(sample, list):
+            return all(map(agrees, sample, real))
+        return sample == (pytest.approx(real, rel=5e-4, abs=1e-12) if isinstance(real, float) else real)
+
+    monkeypatch.chdir(ROOT)
+    sample = json.loads(blocks(read(ROOT / "docs/results.md"), "json")[0])
+    summary = beamcli.summarize(beamcli.run(beamcli.load_case(sample["case"])))
+    assert list(sample) == list(summary) and agrees(sample, summary)
 
 
 def test_the_gallery_rebuilds(tmp_path):
     shutil.copytree(CASES, tmp_path / "cases")
     subprocess.run(["sh", ROOT / "docs/gallery.sh"], cwd=tmp_path, env=ENVIRONMENT, check=True)
     made, kept = ({path.name for path in (folder / "outputs/gallery").iterdir()} for folder in (tmp_path, ROOT))
-    assert made == kept
+    assert made | {"page.png", "report.png"} == kept
 
 
 def test_the_readme_shows_the_case_that_it_solves():
-    assert blocks(ROOT / "README.md", "yaml")[0] in read(CASES / "beams/floor.yaml")
+    assert blocks(read(PAGES[0]), "yaml")[0] in read(CASES / "beams/floor.yaml")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -61,10 +89,10 @@ def test_links(page):
 
 
 def test_every_key_is_in_the_reference():
-    schema, words = (
-        json_schema(),
-        set(re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", read(ROOT / "docs/cases.md"))))),
+    reference = "".join(
+        read(ROOT / f"docs/{name}.md") for name in ("cases", "loads", "analyses", "design", "report", "units")
     )
+    schema, words = json_schema(), set(re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", reference))))
     assert {key for model in [schema, *schema["$defs"].values()] for key in model["properties"]} <= words
 
 
