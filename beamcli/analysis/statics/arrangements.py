@@ -164,6 +164,13 @@ class Combination:
             return Worst(values, np.zeros((0, *values.shape)))
         return self.worst(self.shared.target(places))
 
+    def worst_at_stations(self, places: Places) -> Worst:
+        """The same, from the target with the chords, whose vehicles the spans' answers have already placed."""
+        if self.is_plain:
+            return self.worst_at(places)
+        count, worst = len(self.fields.names), self.worst(self.shared.target(places, self.runs))
+        return Worst(worst.values[:, :count], worst.positions[:, :, :count])
+
     def worst(self, target: Target) -> Worst:
         values, positions = self._standing(target), []
         for i, factor in self.vehicles:
@@ -186,9 +193,7 @@ class Combination:
         score, tried = sign * self._standing(target)[side, quantity, np.arange(m * k)], []
         for (i, factor), position in zip(self.vehicles, start.positions):
             grid = (position[:, None] + steps)[owner]
-            effects = self.shared.traffic[i].pairs(target.take(pair), grid.ravel())[
-                quantity[pair], np.arange(len(pair))
-            ]
+            effects = self.shared.traffic[i].pairs(target.one_each(quantity).take(pair), grid.ravel())[0]
             effects = (factor * sign[pair] * effects).reshape(-1, k)
             tried.append(grid[np.arange(m * k), _first_best(effects)])
             score += effects.max(axis=1)

@@ -155,7 +155,7 @@ class Envelopes:
         return Combination(loaded, self.shared[system], self.runs)
 
     def over(self, combinations: list[Combination]) -> Envelope:
-        worst = [combination.worst_at(self.places) for combination in combinations]
+        worst = [combination.worst_at_stations(self.places) for combination in combinations]
         are_arranged = all(own.is_plain for own in combinations) and any(own.arrangement for own in combinations)
         extremes = _of_plain_ones(combinations) if are_arranged else _extremes(combinations, self.places, worst)
         peaks = Places.of(peak_keys(extremes.values()))

@@ -1,6 +1,6 @@
 """Where the effects of loads that may stand anywhere are wanted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -26,18 +26,25 @@ class Target:
     spot: Spot | None = None
     across: np.ndarray | None = None
     """If the deflection from a chord is a further quantity: how much of each other one it takes, (quantities, m)."""
+    only: np.ndarray | None = None
+    """The one quantity that is wanted at each place, if not all are."""
 
     def take(self, index: np.ndarray) -> "Target":
         if self.places is None or self.spot is None:
             return Target(self.gauge.take(index))
-        across = None if self.across is None else self.across[:, index]
-        return Target(self.gauge.take(index), self.places.take(index), self.spot.take(index), across)
+        across, only = (None if part is None else part[..., index] for part in (self.across, self.only))
+        return Target(self.gauge.take(index), self.places.take(index), self.spot.take(index), across, only)
+
+    def one_each(self, quantity: np.ndarray) -> "Target":
+        """With a single quantity, which is another at each place."""
+        weights = self.gauge.weights[:, quantity, np.arange(len(quantity))]
+        return replace(self, gauge=Gauge(self.gauge.columns, weights[:, None]), only=quantity)
 
     def completed(self, inside: np.ndarray, index: np.ndarray | slice = slice(None)) -> np.ndarray:
-        """All quantities from those that a load causes inside its own element, which leave the chord's ends still."""
-        if self.across is None:
-            return inside
-        return np.vstack([inside, (np.nan_to_num(inside) * self.across[:, index]).sum(axis=0)])
+        """Its quantities from those that a load causes inside its own element, which leave the chord's ends still."""
+        if self.across is not None:
+            inside = np.vstack([inside, (np.nan_to_num(inside) * self.across[:, index]).sum(axis=0)])
+        return inside if self.only is None else np.take_along_axis(inside, self.only[None, index], 0)
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -139,7 +139,7 @@ class Traffic:
         table = SIGNS[..., None] * self._on_grid(target)
         best, where = table.max(axis=-1), positions[table.argmax(axis=-1)]
         side, quantity, place = np.indices(best.shape).reshape(3, -1)
-        sign, each = SIGNS.ravel()[side], target.take(place)
+        sign, each = SIGNS.ravel()[side], target.take(place).one_each(quantity)
 
         def keep(values: np.ndarray, position: np.ndarray) -> None:
             better = values > best + _TIE * np.abs(best)
@@ -147,7 +147,7 @@ class Traffic:
             np.copyto(where, position, where=better)
 
         def attempt(position: np.ndarray) -> np.ndarray:
-            values = (sign * self.pairs(each, position.ravel())[quantity, np.arange(len(sign))]).reshape(best.shape)
+            values = (sign * self.pairs(each, position.ravel())[0]).reshape(best.shape)
             keep(values, position)
             return values
 
