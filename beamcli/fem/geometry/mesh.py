@@ -6,7 +6,7 @@ An array along the structure has shape (..., P, cells); one per element has shap
 import weakref
 from fractions import Fraction
 from functools import cached_property
-from math import ceil, lcm
+from math import ceil, lcm, prod
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from beamcli.fem.geometry.places import NEARLY_THERE, Places, merge, subdivide
 from beamcli.fem.geometry.polynomials import INTEGRAL, POINTS, WEIGHTS, P, basis
 
 _AT_A_TIME = 50_000  # cells for which a formula is evaluated at once, so that its temporaries stay small
+_IN_THE_CACHE = 60_000  # values that are gathered at a time to be interpolated
 _GRID_DENOMINATOR, _MOST_GRID_STEPS = 1000, 10_000  # of the fractions of L at which a chosen grid meets the joints
 WHOLE_COUNT = 1e-6
 """A wanted count of elements that passes a whole number by less than this is that number."""
@@ -238,9 +239,13 @@ class Mesh:
 
     def evaluate(self, f: np.ndarray, cell: np.ndarray, xi: np.ndarray) -> np.ndarray:
         """Values at located places, shape (..., places)."""
-        values = self.full(f)[..., cell]
-        base = np.where(xi < 0.5, values[..., 0, :], values[..., -1, :])  # so that a constant comes back unrounded
-        return base + np.einsum("...pm,pm->...m", values - base[..., None, :], basis(xi))
+        f = self.full(f)
+        found, step = np.empty((*f.shape[:-2], len(cell))), 1 + _IN_THE_CACHE // max(prod(f.shape[:-1]), 1)
+        for part in (slice(first, first + step) for first in range(0, len(cell), step)):
+            values = f[..., cell[part]]
+            base = np.where(xi[part] < 0.5, values[..., 0, :], values[..., -1, :])  # so a constant comes back unrounded
+            found[..., part] = base + np.einsum("...pm,pm->...m", values - base[..., None, :], basis(xi[part]))
+        return found
 
     def element_end(self, places: Places) -> tuple[np.ndarray, np.ndarray]:
         """For places at nodes: an element there, and 0 or 1 for its start or end."""

@@ -43,7 +43,8 @@ def compose(
         values |= {"ux": c * motion.u - s * motion.w, "uy": s * motion.u + c * motion.w}
         V, M = V * ~model.is_bar[member], M * ~model.is_bar[member]
     values |= {"V": V, "M": M}
-    for row, name in zip(out, quantities(model)):
+    # Stresses come first: their temporaries are gone before the other rows take up memory.
+    for row, name in reversed([*zip(out, quantities(model))]):
         if name in values:
             row[...] = values[name]
         elif name == "soil_pressure":
