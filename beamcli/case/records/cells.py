@@ -4,16 +4,18 @@ import re
 
 import numpy as np
 
+from beamcli.case import limits
 from beamcli.case.records.record import RecordError
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
 IS_NUMBER = re.compile(NUMBER, re.ASCII)
+_ONLY_DIGITS = re.compile(r"[-+0-9.eE]+")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ",."}
 
 
 def number(text: str) -> float:
     value = float(text.replace("d", "e").replace("D", "e")) if IS_NUMBER.fullmatch(text) else np.nan
-    if not abs(value) < 1e60:
+    if not abs(value) < limits.LARGEST:
         raise ValueError(f"'{text[:40]}' is not a finite number" if text else "a value is missing")
     return value
 
@@ -81,3 +83,12 @@ def decimal_marks(cells: list[str], separator: str) -> set[str]:
 
 def cell_value(cell: str, marks: set[str]) -> float:
     return number(cell if marks == {"."} and "," not in cell else _plain_cell(cell, marks))
+
+
+def all_plain(cells: list[str]) -> np.ndarray | None:
+    """The values at once, if each cell is a plain finite number. Otherwise they must be read one by one."""
+    try:
+        values = np.array([*map(float, cells)]) if _ONLY_DIGITS.fullmatch("".join(cells)) else None
+    except ValueError:
+        return None
+    return values if values is not None and (np.abs(values) < limits.LARGEST).all() else None

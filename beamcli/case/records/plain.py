@@ -43,6 +43,9 @@ class _Plain:
 
     def _numbers(self, own: list[Row], column: int | None) -> tuple[np.ndarray, str | None]:
         """Of a column or of all cells, and the unit that those carry."""
+        texts = [cell for _, row in own for cell in (row if column is None else row[column : column + 1])]
+        if self.marks == {"."} and (plain := cells.all_plain(texts)) is not None:
+            return plain, None
         values, units = [], set()
         for line, row in own:
             for cell in row if column is None else row[column : column + 1]:
