@@ -14,6 +14,7 @@ from beamcli.fem.recovery.stations import Diagram
 
 Columns = Mapping[str, np.ndarray | Sequence[Any]]
 _SIGNED_QUANTITY = re.compile(r"[-+][\d.]+(e[-+]?\d+)? [a-zA-Z][a-zA-Z/*^\d]*")  # as a sweep has them: -5 kN
+_NEEDS_QUOTES = re.compile(r'[,";\n\r\t]')
 _CELLS_AT_A_TIME = 200_000
 
 
@@ -21,7 +22,7 @@ def _text(text: str) -> str:
     """Text that a spreadsheet reads as text. An apostrophe keeps it from running a name as a formula."""
     if text.lstrip().startswith(("=", "+", "-", "@")) and not _SIGNED_QUANTITY.fullmatch(text):
         text = "'" + text
-    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',";\n\r\t') else text
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def _cell(value: Any) -> str:

@@ -111,7 +111,7 @@ class _Stage:
                     self.cursor,
                 ):
                     artist.axes.draw_artist(artist)  # type: ignore[union-attr]
-                yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+                yield Image.frombytes("RGB", canvas.get_width_height(), canvas.buffer_rgba(), "raw", "RGBX")
 
         return _gif(list(draw()))
 
