@@ -19,6 +19,7 @@ from beamcli.study.task import Outcome, Task
 from beamcli.study.workers import Workers
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\W\d].*|)")
+_LONG_NUMBER = re.compile(r"(?<![\w.])\d+\.\d{10,}(?:e[-+]\d+)?")
 _UNITS_OF_KEYS = {
     "{length}": "length spans overhangs at from to width height depth diameter thickness bays storeys uy gap",
     "{force}": "fx fy EA",
@@ -77,6 +78,11 @@ def _value(text: str) -> float | str:
     except ValueError:
         found = _QUANTITY.fullmatch(text)
         return f"{found[1]} {found[2]}" if found else text
+
+
+def _shortened(text: str) -> str:
+    """A value for the terminal: the steps of a range have up to 15 figures, which the files keep."""
+    return _LONG_NUMBER.sub(lambda found: f"{float(found[0]):.6g}", text)
 
 
 def _main_columns(rows: Sequence[Mapping[str, Any]], keys: Sequence[str]) -> dict[str, str]:
@@ -148,7 +154,8 @@ def sweep(varied: Mapping[str, list[str]], task: Task, workers: Workers, progres
     outcome.files |= summary_file(summary)
     header = [*keys.values(), *headings.values()]
     lines = (
-        [text for _, text in pairs] + ["failed" if run.failed else number(row.get(name)) for name in columns]
+        [_shortened(text) for _, text in pairs]
+        + ["failed" if run.failed else number(row.get(name)) for name in columns]
         for pairs, run, row in zip(plan, runs, shown)
     )
     outcome.summary = summary

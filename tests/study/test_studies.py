@@ -44,6 +44,12 @@ def test_a_sweep_with_units_and_a_failing_run(tmp_path):
     assert done.returncode == 0 and (tmp_path / "outputs/c/sweep.png").exists()
 
 
+def test_the_steps_of_a_range_are_short_on_the_screen_and_whole_in_the_file(tmp_path):
+    done = beam(tmp_path, "sweep", "-", "--vary", "loads.0.fy=-1:-2:4", "--no-plots", "--out", "o", input=CANTILEVER)
+    assert "-1.33333 " in done.stdout
+    assert float(rows(next((tmp_path / "o").rglob("sweep.csv")))[1]["loads.0.fy"]) == pytest.approx(-4 / 3, rel=1e-14)
+
+
 def test_a_sweep_of_a_misspelt_key_fails_as_a_whole(tmp_path):
     done = beam(tmp_path, "sweep", "-", "--vary", "beam.lenght=1,2", input=CANTILEVER)
     assert done.returncode == 2 and "length" in done.stderr
