@@ -199,6 +199,7 @@ def case_names(case: CaseFile) -> list[str]:
 
 
 def _combinations(case: CaseFile) -> Iterator[Remark]:
+    """Every name of a load case must exist, wherever it is used."""
     names = dict.fromkeys(case_names(case))
     for combination, factors in case.combinations.items():
         if not factors:
@@ -247,6 +248,7 @@ def _finite_differences(case: CaseFile, layout: _Layout) -> Iterator[Remark]:
 
 
 def mistakes(case: CaseFile, stretches: Sequence[Stretch], source: Source, has_units: bool) -> Iterator[Remark]:
+    """Every contradiction between entries that are each valid alone, with the key that it belongs to."""
     layout = _Layout(case, stretches)
     if case.frame:
         yield from _frame(case.frame)

@@ -24,6 +24,7 @@ def _covered(criterion: Criterion, case: CaseFile, stretches: Sequence[Stretch])
 
 
 def _of_members(criterion: Criterion, covered: list[tuple[Stretch, bool]]) -> str | None:
+    """Why the members that a criterion covers cannot be judged by it, if so."""
     if criterion.kind == "stress":
         for stretch, bar in covered:
             if not stretch.values.keys() >= ({"A"} if bar else {"I", "top"}):

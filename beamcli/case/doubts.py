@@ -76,6 +76,7 @@ def _multiplied(record: Table, size: float, system: units.UnitSystem) -> Iterato
 
 
 def _records(case: CaseFile, system: units.UnitSystem) -> Iterator[Remark]:
+    """Factors on a file that suggest a mistake in its unit."""
     for i, load in enumerate(case.loads):
         if (
             isinstance(load, loads.GroundLoad)
@@ -95,6 +96,7 @@ def _records(case: CaseFile, system: units.UnitSystem) -> Iterator[Remark]:
 
 
 def _mass_from(case: CaseFile) -> Iterator[Remark]:
+    """Parts of `mass_from` that add no mass, or less than they seem to."""
     shares = list(load_mass.shares(case))
     weighing = {
         load.case for _, load, _ in shares if getattr(load, "qy", 0) or isinstance(load, loads.PointLoad) and load.fy
@@ -114,6 +116,7 @@ def _mass_from(case: CaseFile) -> Iterator[Remark]:
 
 
 def _without_effect(case: CaseFile) -> Iterator[Remark]:
+    """Valid keys that this kind of structure or member has no use for."""
     if any(isinstance(load, loads.SelfWeight) for load in case.loads):
         for i in [i for i, mass in enumerate(case.masses) if mass.mx or mass.my][:1]:
             yield ("masses", i), "'mx' and 'my' are inertia only, so self-weight leaves them out"

@@ -86,6 +86,7 @@ class Levels:
         return level | ({"unsymmetric": 1.0} if listed.shape == "channel" else {}), listed.steel
 
     def _shape(self, section: Section, path: KeyPath, extent: Extent) -> Level:
+        """The values that follow from a section's dimensions. Those given beside them win."""
         level = self.given(section, path, extent)
         if section.shape is None:
             return level

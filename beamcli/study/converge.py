@@ -113,6 +113,7 @@ def _row(element: str, count: int, run: Outcome, series: dict[str, _Series]) -> 
 def _sections(
     summary: Summary, labels: Labels, what: str, rows: list[dict[str, Any]], series: dict[str, _Series]
 ) -> list[Section]:
+    """The table of meshes, then each element's order and extrapolated value."""
     quantity = summary["quantity"]
     lines = (
         [

@@ -80,6 +80,7 @@ def _facts(record: Table) -> Summary:
 
 
 def _sections(name: str, record: Table, facts: Summary, ratios: Sequence[float]) -> list[Section]:
+    """What was read, then the spectra at a few periods."""
     step = (
         f"{facts['dt']:g} s" if facts["dt"] else f"uneven, about {number(float(np.median(np.diff(record.times))), 3)} s"
     )

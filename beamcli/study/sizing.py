@@ -36,6 +36,7 @@ def _shown(runs: list[Tried], best: Tried) -> list[Tried]:
 
 
 def _sections(title: str, shown: list[Tried], best: Tried, count: int, labels: Labels) -> list[Section]:
+    """The chosen section among its neighbours, then its criteria."""
     assert best.verdict is not None
     name = best.candidate.name
     rows = (
@@ -78,6 +79,7 @@ def _with_the_shown_solved(search: Search, candidates: list[Candidate], best: Tr
 
 
 def size(families: Sequence[str], members: Sequence[str], task: Task, workers: Workers, progress: Progress) -> Outcome:
+    """Find the lightest section of the families that meets the criteria, or else the one that comes nearest."""
     outcome, task = Outcome(task.input.name, analysis="size"), replace(task, input=task.input.loaded())
     search = Search(task, tuple(members), progress)
     candidates = search.candidates(families)

@@ -137,6 +137,7 @@ class _Judge:
                 )
 
     def along_members(self, i: int, criterion: Criterion) -> Iterator[Finding]:
+        """For each combination, the span or member whose largest value is nearest to its own limit."""
         runs, named = self.runs, {*criterion.span, *criterion.member}
         chosen = np.flatnonzero([not named or name in named for name in runs.names])
         L, strength = (
@@ -224,6 +225,7 @@ class _Judge:
             )
 
     def acceleration(self, i: int, criterion: Criterion) -> Iterator[Finding]:
+        """The worst probe's acceleration: of the harmonic sweep if the case has one, or else of a time history."""
         from beamcli.analysis.design import in_motion
 
         model, own = self.model, self.model.file.analysis

@@ -19,13 +19,14 @@ from beamcli.fem.recovery.fields import Fields, recover
 from beamcli.fem.recovery.gauges import Gauge
 
 RIGID_FROM = 2 * np.pi * 33.0
+_SAME_FREQUENCY = 1e-9  # relative: such modes correlate fully, where the formula without damping gives 0/0
 
 
 def correlations(omega: np.ndarray, ratios: np.ndarray) -> np.ndarray:
     """ρ of Der Kiureghian (Earthquake Engineering and Structural Dynamics 9, 1981), with r the ratio of frequencies."""
     r, a, b = omega / omega[:, None], ratios[:, None], ratios
     below = (1 - r**2) ** 2 + 4 * a * b * r * (1 + r**2) + 4 * (a**2 + b**2) * r**2
-    is_same = np.abs(r - 1) < 1e-9
+    is_same = np.abs(r - 1) < _SAME_FREQUENCY
     return np.where(is_same, 1.0, 8 * np.sqrt(a * b) * (a + r * b) * r**1.5 / np.where(is_same, 1.0, below))
 
 

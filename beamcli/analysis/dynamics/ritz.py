@@ -39,6 +39,7 @@ class Ritz:
         self.shapes = self._grown(_FIRST_SIZE + 2 * len(self.waiting))
 
     def _grown(self, size: int) -> Shapes:
+        """Extend the Krylov basis X to `size` vectors by K·x = M·x_before, and diagonalise H = X·M·Xᵀ within it."""
         basis, M = self.basis, self.system.M
         while self.waiting and self.count < min(size, self.most):
             components, length = basis.extend(self.waiting.pop(0), self.count)

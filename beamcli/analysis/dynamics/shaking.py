@@ -38,6 +38,7 @@ def _of_record(model: Model, action: Action, load: loads.GroundLoad) -> Shaking:
 
 
 def shaking_of(model: Model, action: Action, warn: Warnings) -> Shaking:
+    """The spectrum Sa(T) of a load in the case's units: from a record, a code's formula or a table."""
     load = loadcases.entry_of(model, action)
     if isinstance(load, loads.GroundLoad):
         return _of_record(model, action, load)

@@ -186,6 +186,7 @@ def _follow(model: Model, held: dict[Action, float], growing: dict[Action, float
 
 
 def _warn_of_axial_forces(model: Model, hinges: list[PlasticHinge], fields: Fields, warn: Warnings) -> None:
+    """Of hinges whose axial force would lower Mp, and of bars that could buckle before they yield."""
     if "N" not in fields.names:
         return
     places = Places.of(np.array([complex(hinge.member, hinge.final_x) for hinge in hinges]))

@@ -32,7 +32,10 @@ _NEEDED = ("E", "G", "I_minor", "J", "Iw")
 _SHORTEST = 1e-3  # of the beam: a load or a step closer than this to a node gets none of its own
 _MOST_ELEMENTS = 4_000
 _SLOWEST_GAIN = 3.0  # halving the elements divides the error by at least 4, so it leaves a third of the change
-_ROUGH, _NOTABLE = 0.01, 0.01
+_NO_TWIST = 1e-6  # twist × length as a share of the side movement: less is rounding in a pure column mode
+_ROUGH = 0.01  # the error allowed for a factor from the first mesh
+_EQUALLY_STIFF = 0.99  # EI sideways over EI in the plane: from here on, bending cannot tip the beam over
+_NOTABLE = 0.01  # a larger error of the factor is warned about
 
 
 class Buckled(NamedTuple):
@@ -65,6 +68,7 @@ class LateralBucklingResult(Result):
 
 
 def _refuse_other_structures(model: Model) -> None:
+    """The theory holds for a straight beam off the soil, whose section is symmetric about both axes."""
     error = model.case.source.error
     if not model.layout.on_x_axis:
         raise error(("frame",), "lateral buckling is found for a beam, not for a frame; write the member as a `beam`")
@@ -159,7 +163,7 @@ def _tabulated(mesh: Mesh, shape: np.ndarray) -> Diagram:
     """Scaled to a largest twist of +1; a shape without twist, to a largest side movement of 1."""
     places = stations(mesh)
     side, twist = Fields(mesh, ("side", "twist"), shape).at(places)
-    leading = twist if np.abs(twist).max() * mesh.model.size > 1e-6 * np.abs(side).max() else side
+    leading = twist if np.abs(twist).max() * mesh.model.size > _NO_TWIST * np.abs(side).max() else side
     scale = leading[np.abs(leading).argmax()]
     return Diagram(places.member, places.x, {"side": side / scale + 0.0, "twist": twist / scale + 0.0})
 
@@ -195,7 +199,7 @@ class _Problem:
     def _is_stiffer_sideways(self) -> bool:
         mesh = self.growing.fields.mesh
         ratio = _along(mesh, lambda own: own["E"] * own["I_minor"] / own["EI"], "E", "I_minor", "EI")
-        return bool((ratio > 1 - _ROUGH).all()) and not self.growing.has_axial_force
+        return bool((ratio > _EQUALLY_STIFF).all()) and not self.growing.has_axial_force
 
     def buckled(self, count: int, is_rough: bool) -> Buckled | None:
         """The elements are halved until the factors stay; a given mesh is compared with one of twice as many."""

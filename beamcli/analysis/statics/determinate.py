@@ -22,6 +22,7 @@ def _redundancy(model: Model) -> int:
 
 
 def require_stiffness_unless_determinate(model: Model, warn: Warnings) -> None:
+    """A case without stiffness runs only if equilibrium alone gives its forces."""
     if model.has_stiffness:
         return
     if model.has["foundation"] or model.file.analysis.second_order:

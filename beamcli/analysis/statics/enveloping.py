@@ -45,6 +45,8 @@ class _Maker:
         return answers.of_combination(combination, self.envelopes.places, self.storeys)
 
     def _arranged(self, key: SetName, whole: Loaded) -> _Ways:
+        """Solve each arrangement of the patterns and vehicles whole, since their results do not add."""
+
         def solve(model: Model, factors: dict[Action, float]) -> tuple[Combination, Answers, Equilibrium]:
             where = f"with its patterns and vehicles at their worst, {subject(key)}"
             state = one_way.equilibrium(model, loadcases.constant(model, factors), Warnings(model.case), where)

@@ -96,6 +96,7 @@ class Separating:
         return (least if least.min() >= -_SHUT * z.max() else z), bool(free.size)
 
     def solve(self, loading: Loading, name: str, guess: Openings | None = None) -> Equilibrium:
+        """Find the openings z ≥ 0 with p₀ + S·z ≥ 0 and z·p = 0, then solve once more with them imposed."""
         system, mesh = self.system, self.system.mesh
         rhs = loading.rhs(system.elements)
         x = solve_static(system, self.solver, rhs)

@@ -69,6 +69,7 @@ class Criterion(Entry):
         return limit
 
     def problem(self, scope: Scope) -> str | None:
+        """A criterion has one limit, and only the keys that suit its kind."""
         if not self.model_fields_set & set(KINDS):
             return f"this criterion has no limit; give one of {', '.join(KINDS)}, as in `deflection: span/360`"
         if "rms" in self.model_fields_set and self.kind != "acceleration":

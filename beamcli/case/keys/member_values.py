@@ -149,6 +149,7 @@ class Section(SectionValues):
                 del entry[folded[word]]
 
     def problem(self, scope: Scope) -> str | None:
+        """A section is given in one way only: by name, by shape and sizes, or by its values."""
         given = self.model_fields_set - {"shape", "family"}
         if self.name is not None:
             extra = sorted(self.model_fields_set - {"name", "axis", "family"})

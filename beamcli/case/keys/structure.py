@@ -173,6 +173,7 @@ class Support(Place):
         return self.ux, self.uy, self.rz
 
     def problem(self, scope: Scope) -> str | None:
+        """A support holds something, and none of its keys is left without effect."""
         given = self.model_fields_set
         if self.span is not None:
             return "supports make the spans, so 'at' is measured from the start of the beam; leave out 'span'"

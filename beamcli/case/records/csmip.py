@@ -17,6 +17,7 @@ _HEADER_LINES = 60
 
 
 def read(name: str, lines: list[str], request: Request) -> Table | None:
+    """The requested channel and quantity, or None for a file of another format."""
     if not any(map(_BLOCK.match, lines[:_HEADER_LINES])):
         return None
     blocks, channel, wanted = {}, ("1", ""), (request.quantity or "acc")[:3]

@@ -158,6 +158,7 @@ class _Plain:
         return times - times[0] if ":" in self.rows[0].cells[column] else times * seconds
 
     def read(self) -> Table:
+        """With a step and no column of times, all values in order; otherwise one column against time."""
         dt = self.stated[2] if self.stated and self.width != 2 else self.request.dt
         has_times = any(map(headings.TIME.match, self.headings)) or (self.stated and self.width == 2)
         if dt and self.request.column is None and not has_times:

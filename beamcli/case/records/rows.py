@@ -69,6 +69,7 @@ def _cleaned(raw: str) -> str:
 
 
 def split(name: str, lines: list[str]) -> Rows:
+    """Part the titles from the rows. The first row of numbers decides the separator."""
     titles, rows = list[str](), list[Row]()
     heading, heading_line, separator = "", 0, ""
     for number, raw in enumerate(lines, 1):

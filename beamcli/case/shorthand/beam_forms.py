@@ -131,6 +131,7 @@ def _learn_spans(top: Typed, scope: Scope) -> None:
 
 
 def expand(root: tree.Map, scope: Scope) -> None:
+    """Turn `spans` and `overhangs` into a length and supports, and give segments their places."""
     top = Typed(root, 1, ())
     beam = top.get("beam")
     if beam is None or not isinstance(beam.value, dict):

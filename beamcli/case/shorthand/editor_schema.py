@@ -42,6 +42,7 @@ _VALUES = _either(_VALUE, _list(_VALUE))
 
 
 def _structure(models: dict[str, Schema]) -> None:
+    """Admit the short forms of beams, frames and their members."""
     weight, of_members = (
         _either(_FLAG, _TEXT),
         {key: models["Member"]["properties"][key] for key in ("type", "releases", "only")},

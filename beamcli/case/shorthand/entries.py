@@ -150,6 +150,7 @@ def _supports_by_place(given: Typed, scope: Scope) -> list[Typed]:
 
 
 def expand_plain_places(root: tree.Map, scope: Scope) -> None:
+    """Hinges, braces, probes and supports that are written as bare places, such as `hinges: [5]`."""
     top = Typed(root, 1, ())
     for group in ("hinges", "braces"):
         if given := top.get(group):

@@ -95,6 +95,7 @@ def _lay_over(frame: Typed, group: str, made: dict[str, Typed], source: Typed) -
 
 
 def _expand_grid(top: Typed, frame: Typed, grid: Typed, scope: Scope) -> None:
+    """Make the grid's nodes, members and supports. The user's own entries of the same names go over them."""
     if (sizes := _read_grid(grid, scope)) is None:
         return
     lines = dict(zip(islice(_line_names(), len(sizes[0])), sizes[0]))

@@ -117,6 +117,7 @@ def _with_records_as_time(entry: Typed, keys: tuple[str, ...], quantity: str, sc
 
 
 def _plain(load: Typed, scope: Scope) -> list[Typed]:
+    """The plain loads that one entry stands for. A missing type is told from its keys."""
     raw = load.value
     if isinstance(raw, str) and words.recognise(raw, ("self_weight",), words.WORD_SYNONYMS):
         return [load.but({"type": "self_weight"})]

@@ -91,6 +91,7 @@ def _own_sections(given: Typed, scope: Scope) -> list[tuple[str, Typed]]:
 
 
 def expand(root: tree.Map, scope: Scope) -> None:
+    """A bare word for the damping, the analysis or a section; and the sections of the user's catalogue files."""
     top = Typed(root, 1, ())
     if (damping := top.get("damping")) and isinstance(damping.value, str):
         top.put("damping", damping.but(as_map([("ratio", damping)])))

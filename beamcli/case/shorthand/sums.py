@@ -61,6 +61,7 @@ class _Reader:
         return found
 
     def factor(self, depth: int) -> Sum:
+        """A sum in brackets, a load case, a number or a parameter."""
         if depth < _DEEPEST and self.skip("("):
             inner = self.sum(depth + 1)
             if not self.skip(")"):
@@ -104,6 +105,7 @@ def _factors(given: Typed, cases: list[str], scope: Scope) -> Typed:
 
 
 def expand(root: tree.Map, scope: Scope) -> None:
+    """Turn the sums in `combinations` and `mass_from` into maps of factors."""
     top = Typed(root, 1, ())
     combinations, masses = top.get("combinations"), top.get("mass_from")
     if combinations and all(isinstance(item.value, str) for item in combinations.items()):  # named by their own text

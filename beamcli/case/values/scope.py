@@ -149,6 +149,7 @@ class Scope:
         return term.has_unit and term.dimension is not None and not units.same(term.dimension, kind.dimension)
 
     def _parse(self, raw: str, variables: tuple[str, ...], as_mass: bool) -> Term:
+        """The text as a term with its dimension. A mistake is a ValueError that quotes it."""
         text = plain_arithmetic(raw).strip()
         _check_spelling(text)
 

@@ -24,6 +24,7 @@ class Layout:
 
 
 def layout_of(case: Case) -> Layout:
+    """The one place that tells a beam from a frame. A beam is one member along x."""
     frame = case.file.frame
     if frame is None:
         xy, no_release = np.array([[0.0, 0.0], [case.stretches[-1].end, 0.0]]), np.zeros((1, 2), bool)

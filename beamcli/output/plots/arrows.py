@@ -143,6 +143,7 @@ class Arrows:
         self.texts.append((front + np.array([36, 12]) * self.scale * point, text, (1, 0), colour, 3, False))
 
     def applied(self, shown: Shown) -> "Arrows":
+        """Draw the point loads, the distributed ones and up to two vehicles. Other loads get a note in the corner."""
         model, points = self.model, shown.of_kind(loads.PointLoad | loads.MomentLoad)
         places = model.places(load for load, _ in points)
         for (load, factor), xy, x in zip(points, model.position(*places[:2]).T, places.x):

@@ -121,6 +121,7 @@ class Sketch:
         return bool((((direction @ self.model.direction)[:, None] * [1, -1])[here] > 0.95).any())
 
     def supports(self, colour: str = INK) -> None:
+        """Draw the supports, with the lifted ones set apart; the braces; and the soil where it touches."""
         model = self.model
         places = zip(model.file.supports, model.position(*model.supports[:2]).T, *model.supports[:2])
         placed = [(xy, symbols.support(entry, self._outward(m, x))) for entry, xy, m, x in places]

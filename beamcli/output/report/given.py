@@ -121,6 +121,7 @@ class Given:
         yield table("Combinations", ["", "factors"], map(list, sums.items()))
 
     def assumptions(self) -> list[str]:
+        """The theory and the signs, as a checker needs them."""
         file, mesh = self.file, self.file.mesh
         theory = "Timoshenko's, with shear deformation" if file.theory == "timoshenko" else "Euler and Bernoulli's"
         order = "deflected shape (second order)" if file.analysis.second_order else "undeformed shape (first order)"

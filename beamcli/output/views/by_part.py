@@ -129,6 +129,7 @@ class RunTables:
         return columns
 
     def _table(self, title: str, chosen: np.ndarray, bars: bool) -> Table:
+        """The most loaded of the chosen parts. A combination that governs a whole column moves into its heading."""
         columns, number = self._columns(bars), self.tabulator.number
         shown = _leading(chosen, [values for _, _, values, _ in columns])
         cells = {}

@@ -35,6 +35,7 @@ class SpectrumView(View[SpectrumResult]):
 
     @cached_property
     def _modes(self) -> list[Summary]:
+        """Each mode's base shear is its effective mass Γ² times its spectral acceleration."""
         result, response = self.result, self.result.response
         rows = np.column_stack(
             [result.omega, result.damping_ratios, response.accelerations, response.participations**2]
@@ -147,6 +148,7 @@ class SpectrumView(View[SpectrumResult]):
             yield from self._static.sections()
 
     def _diagrams(self) -> "Sheet":
+        """The peaks have no sign, so they are drawn as an envelope from minus to plus."""
         from beamcli.output.plots import diagrams, frames
 
         result, table = self.result, self.result.diagram

@@ -13,6 +13,7 @@ def reactions(state: State) -> list[dict[str, float]]:
 
 
 def fields(model: Model, state: State, storeys: Storeys | None) -> Summary:
+    """The summary of one static state."""
     found: Summary = {
         "reactions": reactions(state),
         "probes": state.probes,

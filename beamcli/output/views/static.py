@@ -73,6 +73,7 @@ class StaticView(View[StaticResult]):
         return ", ".join(filter(None, [loads, self.result.named(name).note]))
 
     def _governing(self, envelope: "Envelope") -> Table:
+        """Each extreme of the envelope, with its cause and the forces that act beside it."""
         tabulator, heading = self._tabulator, self.labels.heading
 
         def others(name: str, peak: Peak) -> str:
@@ -221,6 +222,7 @@ class StaticView(View[StaticResult]):
         return [name for name in dict.fromkeys(leading) if name in result.combinations][:_MOST_DETAILED]
 
     def _equilibrium(self, names: "Sequence[str | None]") -> Table:
+        """The resultants of the loads beside those of the reactions."""
         tabulator, loads = self._tabulator, "loads and soil" if self.model.has["foundation"] else "loads"
         axes = [*self.model.moving_axes, 2]
         header = [

@@ -64,6 +64,7 @@ def _of_each(key: str, model: Model, states: Mapping[str, State]) -> dict[str, I
 
 
 def static_files(result: StaticResult) -> dict[str, Iterator[bytes]]:
+    """The CSV files by name. Their text is made only when it is read."""
     model, total = result.model, result.total
     files = {
         "diagrams.csv": csv(_noted(total, along(model, total.diagram))),

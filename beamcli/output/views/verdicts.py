@@ -50,6 +50,8 @@ def outcome(verdict: Verdict) -> str:
 
 
 def _row(finding: Finding, labels: Labels) -> list[str]:
+    """A limit that is a formula is shown with its value."""
+
     def shown(value: float | None) -> str:
         if value is None:
             return "none"

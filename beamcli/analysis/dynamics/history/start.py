@@ -155,6 +155,7 @@ def _mode(modes: Modes, initial: InitialShape) -> np.ndarray:
 def _timed(
     system: DynamicSystem, acting: dict[Action, float], warn: Warnings
 ) -> tuple[list[Pattern], list[tuple[Vehicle, History]]]:
+    """What varies: one pattern for all loads that share a `time`, one for each axis of a machine, and vehicles."""
     model, groups, vehicles = system.model, defaultdict[object, dict[Action, float]](dict), []
     machines = []
     for action, factor in acting.items():
