@@ -1,7 +1,7 @@
 """A case under every combination of some values."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 from math import isfinite, prod
@@ -19,6 +19,8 @@ from beamcli.study.task import Outcome, Task
 from beamcli.study.workers import Workers
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\W\d].*|)")
+_OPPOSITE = {"min": "max", "max": "min"}
+_LARGER = 1 + 1e-6  # by more than rounding
 _LONG_NUMBER = re.compile(r"(?<![\w.])\d+\.\d{10,}(?:e[-+]\d+)?")
 _UNITS_OF_KEYS = {
     "{length}": "length spans overhangs at from to width height depth diameter thickness bays storeys uy gap",
@@ -104,6 +106,19 @@ def _main_columns(rows: Sequence[Mapping[str, Any]], keys: Sequence[str]) -> dic
     return found | judged or dict.fromkeys(names[-1:], "")
 
 
+def _with_either_sign(rows: list[dict[str, Any]], columns: dict[str, str]) -> Iterator[tuple[str, str, list[Any]]]:
+    """(column, quantity, values). Where the minimum leads in some runs and the maximum in others, the larger size."""
+    for column, quantity in columns.items():
+        stem, _, side = column.rpartition(".")
+        values = [row.get(column) for row in rows]
+        if side in _OPPOSITE:
+            pairs = [(abs(own or 0), abs(row.get(f"{stem}.{_OPPOSITE[side]}") or 0)) for own, row in zip(values, rows)]
+            if any(other > _LARGER * own for own, other in pairs):
+                column = f"{stem}.peak"
+                values = [None if own is None else max(pair) for own, pair in zip(values, pairs)]
+        yield column, quantity, values
+
+
 def _in_words(column: str, quantity: str, labels: Labels) -> str:
     """`envelope.M.min` as "min moment", and `frequency.2` as "frequency 2"."""
     *owner, last = column.removeprefix("envelope.").split(".")
@@ -137,13 +152,13 @@ def sweep(varied: Mapping[str, list[str]], task: Task, workers: Workers, progres
     values = [{key: _value(text) for key, text in pairs} for pairs in plan]
     summary["runs"] = [run.summary | {"values": own} for run, own in zip(runs, values)]
     rows: list[dict[str, Any]] = [own | batch.row(run) for run, own in zip(runs, values)]
-    labels, columns = outcomes.labels_of(runs), _main_columns(rows, list(varied))
+    labels, columns = outcomes.labels_of(runs), list(_with_either_sign(rows, _main_columns(rows, list(varied))))
     plain = {key: all(isinstance(own[key], float) for own in values) for key in varied}
     keys = {key: _key_in_words(key, summary["units"] if plain[key] else None) for key in varied}
-    headings = {name: _in_words(name, quantity, labels) for name, quantity in columns.items()}
+    headings = {name: _in_words(name, quantity, labels) for name, quantity, _ in columns}
     shown: list[dict[str, Any]] = [
-        own | {n: row[n] * labels.factor(q) for n, q in columns.items() if row.get(n) is not None}
-        for own, row in zip(values, rows)
+        own | {name: found[i] * labels.factor(quantity) for name, quantity, found in columns if found[i] is not None}
+        for i, own in enumerate(values)
     ]
     outcome.fingerprint = source.fingerprint({})
     outcome.files = {"sweep.csv": csv_files.from_rows(rows)}
@@ -155,7 +170,7 @@ def sweep(varied: Mapping[str, list[str]], task: Task, workers: Workers, progres
     header = [*keys.values(), *headings.values()]
     lines = (
         [_shortened(text) for _, text in pairs]
-        + ["failed" if run.failed else number(row.get(name)) for name in columns]
+        + ["failed" if run.failed else number(row.get(name)) for name in headings]
         for pairs, run, row in zip(plan, runs, shown)
     )
     outcome.summary = summary

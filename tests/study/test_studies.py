@@ -50,6 +50,15 @@ def test_the_steps_of_a_range_are_short_on_the_screen_and_whole_in_the_file(tmp_
     assert float(rows(next((tmp_path / "o").rglob("sweep.csv")))[1]["loads.0.fy"]) == pytest.approx(-4 / 3, rel=1e-14)
 
 
+def test_a_sweep_shows_the_peak_where_its_sign_changes_between_runs(tmp_path):
+    done = beam(tmp_path, "sweep", "-", "--vary", "loads.0.fy=-0.06,0.03", "--no-plots", input=CANTILEVER)
+    assert "peak deflection" in done.stdout
+    deflections = [
+        float(line.split()[1]) for line in done.stdout.splitlines() if line.split()[:1] in (["-0.06"], ["0.03"])
+    ]
+    assert deflections == [0.02, 0.01]  # PL³/3EI
+
+
 def test_a_sweep_of_a_misspelt_key_fails_as_a_whole(tmp_path):
     done = beam(tmp_path, "sweep", "-", "--vary", "beam.lenght=1,2", input=CANTILEVER)
     assert done.returncode == 2 and "length" in done.stderr

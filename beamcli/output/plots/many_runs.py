@@ -63,7 +63,7 @@ def sweep(title: str, keys: Mapping[str, str], rows: Sequence[Mapping[str, Any]]
                 panel.ax.plot(
                     [place[r[across]] for r in group],
                     [r.get(column, np.nan) for r in group],
-                    "o-",
+                    "o-" if numeric or others else "o",
                     color=colour,
                     ms=3.5,
                 )[0]
@@ -71,8 +71,9 @@ def sweep(title: str, keys: Mapping[str, str], rows: Sequence[Mapping[str, Any]]
             ]
             panel.axes(heading[:1].upper() + heading[1:], ticks=panel is panels[-1])
             if not numeric:
+                panel.ax.set_xlim(-0.5, len(values) - 0.5)
                 panel.ax.set_xticks(
-                    range(len(values)), [shortened(str(value), max(4, 100 // len(values))) for value in values]
+                    range(len(values)), [shortened(str(value), max(4, 90 // len(values))) for value in values]
                 )
             if others and panel is panels[0]:
                 shown = np.unique(np.linspace(0, len(groups) - 1, 6 if len(others) == 1 else 4).round().astype(int))
