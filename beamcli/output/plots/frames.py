@@ -11,12 +11,14 @@ from beamcli.fem.recovery.stations import Diagram
 from beamcli.output.labels import Labels, number
 from beamcli.output.plots.arrows import Arrows, as_ranges
 from beamcli.output.plots.diagrams import Drawn, sizes
-from beamcli.output.plots.sheet import BLUE, COLOURS, FAINT, GREY, RED, Panel, Sheet, shortened, title_of
+from beamcli.output.plots.sheet import BLUE, COLOURS, DPI, FAINT, GREY, RED, Panel, Sheet, shortened, title_of
 from beamcli.output.plots.shown_loads import Shown
 from beamcli.output.plots.sketch import FEW, Sketch, broken, fit_frame, structure
 
 _NOTES = {"N": "tension blue, compression red", "M": "on the tension side", "V": ""}
 AROUND_LOADS, _AROUND_DIAGRAMS = 62.0, 36.0  # points
+_PAGE = 760  # points; on a wider sheet the text would print too small
+_DENSE, _DENSE_DPI = 200, 190  # more members than this need finer pixels
 _WORTH_A_LABEL = 0.02  # of the largest value
 _LEVEL = 0.25  # a diagram that changes by less than this share along its member gets one label
 
@@ -26,11 +28,10 @@ def grid(model: Model, title: str, count: int, margin: float = 40) -> tuple[Shee
     width, height = np.ptp(model.xy, axis=0)
     ratio = float(height / max(width, 1e-3 * height))
     columns = min(count, 1 if ratio < 0.3 else 2 if ratio < 1.3 else 3)
-    page = 760 if len(model.lengths) <= 200 else 1100
-    w = (page - 20) / max(columns, 1 if ratio < 0.6 else 1.3)
+    w = (_PAGE - 20) / max(columns, 1 if ratio < 0.6 else 1.3)
     h = min((w - 2 * margin) * ratio, 1.6 * w) + 2 * margin + 10
     rows = -(-count // columns)
-    sheet = Sheet(title, w * columns + 20, 34 + rows * (h + 16))
+    sheet = Sheet(title, w * columns + 20, 34 + rows * (h + 16), DPI if len(model.lengths) <= _DENSE else _DENSE_DPI)
     panels = [sheet.panel(10 + i % columns * w, 48 + i // columns * (h + 16), w, h) for i in range(count)]
     for panel in panels:
         fit_frame(panel, model, margin)

@@ -26,6 +26,7 @@ BLUE, RED, GREEN, ORANGE, PURPLE = "#1f66b3", "#c8372d", "#1b7f4d", "#d9820f", "
 SERIES = (BLUE, ORANGE, GREEN, PURPLE, RED, "#1597a5", "#8a6d3b", GREY)
 COLOURS = {"N": PURPLE, "V": GREEN, "M": RED, "soil_pressure": ORANGE}
 FONT = 8.5
+DPI = 130
 _TRIES = np.array(
     [(extra, turn) for extra in (0, 9) for turn in (0, 0.8, -0.8, 1.57, -1.57)]
     + [(extra, turn) for extra in (0, 21, 33) for turn in (0, 0.8, -0.8, 1.57, -1.57, 2.4, -2.4, 3.14)]
@@ -212,7 +213,7 @@ class Sheet:
 
     LEFT, RIGHT = 80.0, 22.0
 
-    def __init__(self, title: str, width: float, height: float, dpi: int = 130) -> None:
+    def __init__(self, title: str, width: float, height: float, dpi: int = DPI) -> None:
         self.figure = Figure((width / 72, height / 72), dpi, facecolor="white")
         self.canvas = FigureCanvasAgg(self.figure)
         self.title, self.width, self.height, self.top = title, width, height, 30.0
@@ -222,7 +223,7 @@ class Sheet:
 
     @classmethod
     def of_rows(
-        cls, title: str, heights: Sequence[float], gap: float = 14, width: float = 640, dpi: int = 130
+        cls, title: str, heights: Sequence[float], gap: float = 14, width: float = 640, dpi: int = DPI
     ) -> tuple["Sheet", list[Panel]]:
         """Panels one above the other, on one x axis."""
         sheet = cls(title, width, 30 + sum(heights) + gap * len(heights) + 34, dpi)

@@ -82,7 +82,7 @@ class Sketch:
         ticks = [at + np.array([[-2.5, -2.5], [2.5, 2.5]]) * point for at in xy]
         self.ax.add_collection(LineCollection([xy[[0, -1]], *ticks], colors=GREY, linewidths=0.6), False)
         texts = [labels.value("x", gap) for gap in np.diff(marks)]
-        fits = [gap / point[axis] > 5 * len(text) + 4 for gap, text in zip(np.diff(marks), texts)]
+        fits = [gap / point[axis] > 5 * len(text) + 10 for gap, text in zip(np.diff(marks), texts)]
         if not all(fits) and len(set(texts)) == 1:
             return self.panel.along(xy[[0, -1]].mean(axis=0), f"{len(texts)} × {texts[0]}", np.eye(2)[axis], INK)
         for a, b, text, has_room in zip(xy, xy[1:], texts, fits):
