@@ -35,7 +35,17 @@ _IN_THE_CASE: dict[str, tuple[str, Dimension]] = {
     "second_moment": ("{L}⁴", units.SECOND_MOMENT.dimension),
     "rigidity": ("{F}·{L}²", units.RIGIDITY.dimension),
 }
-_EVERYWHERE = {"angle": "rad", "time": "s", "frequency": "Hz", "omega": "rad/s"}
+_OF_INPUT = {  # always in the case's units, as they were typed
+    "line_couple": "{F}·{L}/{L}",
+    "spring": "{F}/{L}",
+    "rotary_spring": "{F}·{L}/rad",
+    "soil": "{F}/{L} per {L}",
+    "dashpot": "{F}·s/{L}",
+    "rotary_dashpot": "{F}·{L}·s/rad",
+    "rotary_inertia": "{F}·{L}·s²",
+    "travel": "{L}/s",
+}
+_EVERYWHERE = {"angle": "rad", "time": "s", "frequency": "Hz", "omega": "rad/s", "temperature": "K"}
 _SHORTER = {"N/m²": "Pa", "kN/m²": "kPa", "N/mm²": "MPa", "N·s²/m": "kg", "kN·s²/m": "t", "N·s²/mm": "t"}
 
 USUAL = {  # each with its size in SI
@@ -89,7 +99,10 @@ def shown_units(case: Case) -> dict[str, Shown]:
     system, show = case.units, case.file.units.show if case.file.units else None
     if system is None:
         return {}
-    found = {measure: Shown(text, 1.0) for measure, text in _EVERYWHERE.items()}
+    found = {
+        measure: Shown(pattern.format(L=system.length, F=system.force), 1.0)
+        for measure, pattern in (_EVERYWHERE | _OF_INPUT).items()
+    }
     for measure, (pattern, _) in _IN_THE_CASE.items():
         text = pattern.format(L=system.length, F=system.force)
         found[measure] = Shown(_SHORTER.get(text, text), 1.0)

@@ -65,3 +65,34 @@ def test_of_many_combinations_the_governing_one_leads():
 def test_a_notebook_gets_tables_and_figures():
     shown = beamcli.run(beamcli.load_case(CASES / "beams/floor.yaml"))._repr_html_()
     assert "<table" in shown and "<svg" in shown and "34.13" in shown
+
+
+def test_every_size_in_the_input_tables_has_its_unit():
+    case = beamcli.parse_case(
+        """
+        units: {length: mm, force: N}
+        beam: {length: 6 m, section: IPE 200, material: S235, foundation: 2 MPa}
+        supports:
+          - {at: 0, type: pin, kr: 5 kN*m, cr: 2 N*m*s}
+          - {at: L, ky: 3 kN/mm, cy: 4 kN*s/m}
+        masses: [{at: 1 m, rotary_inertia: 2 kg*m^2}]
+        loads:
+          - {type: distributed, mz: 3 kN, time: {points: [[0, 0], [2, 1]]}}
+          - {type: temperature, top: 20, bottom: 5}
+          - {type: moving, axles: [{fy: -1 kN}, {fy: -1 kN, offset: 1 m}], speed: 2 m/s, from: 1 m}
+          - {type: unbalance, at: 2 m, mass: 2 kg, eccentricity: 3 mm, speed: 600 rpm}
+        """
+    )
+    page = beamcli.report(case)
+    for text in (
+        "foundation (N/mm per mm)",
+        "kr = 5000000 N·mm/rad, cr = 2000 N·mm·s/rad",
+        "ky = 3000 N/mm, cy = 4 N·s/mm",
+        "rotary_inertia = 2000 N·mm·s²",
+        "table of 2 points, to 2 s, mz = 3000 N·mm/mm",
+        "top = 20 K, bottom = 5 K",
+        "offset = 1000 mm), speed = 2000 mm/s",
+        "from 1000 mm",
+        "speed = 10 Hz",
+    ):
+        assert text in page

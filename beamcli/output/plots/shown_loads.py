@@ -104,7 +104,9 @@ class Shown:
                 top, bottom = (number(v) if isinstance(v, float) else "varying" for v in (load.top, load.bottom))
                 notes.append(f"temperature: top {top}, bottom {bottom}" + note)
             elif isinstance(load, loads.DistributedLoad) and load.mz:
-                notes.append(f"distributed couple {value('fy', load.mz) if isinstance(load.mz, float) else ''}" + note)
+                notes.append(
+                    f"distributed couple {value('line_couple', load.mz) if isinstance(load.mz, float) else ''}" + note
+                )
             elif isinstance(load, loads.GroundLoad):
                 notes.append("ground acceleration")
             elif isinstance(load, loads.SpectrumLoad):

@@ -11,14 +11,21 @@ from beamcli.case.keys import loads
 from beamcli.case.keys.entry import Entry, Place
 from beamcli.case.keys.structure import MassOfLoad
 from beamcli.case.properties import Stretch
+from beamcli.case.records import record
 from beamcli.case.text import words
 from beamcli.fem.geometry.model import Model
 from beamcli.output.labels import Labels, number
 from beamcli.output.tables import Table, table
 
-_SECTION = ("A", "I", "section_modulus", "plastic_modulus", "EI", "EA", "Mp", "mass_per_length")
+_SECTION = ("A", "I", "section_modulus", "plastic_modulus", "EI", "EA", "Mp", "mass_per_length", "foundation")
 _HEADINGS = {"section_modulus": "Wel", "plastic_modulus": "Wpl", "mass_per_length": "mass", "yield_stress": "fy"}
 _NOT_SIZES = {"type", "case", "member", "node", "at", "span", "start", "end", "path", "hold"}
+_BY_KIND: dict[type[Entry], dict[str, str]] = {  # what a key measures, where its name alone does not tell
+    loads.DistributedLoad: {"mz": "line_couple"},
+    loads.TemperatureLoad: {"top": "temperature", "bottom": "temperature"},
+    loads.MovingLoad: {"speed": "travel"},
+    loads.Unbalance: {"speed": "frequency"},
+}
 _MOST_NAMED = 6
 
 
@@ -66,12 +73,17 @@ class Given:
         if isinstance(value, tuple):
             is_range = len(value) == 2 and isinstance(value[0], float)
             return (" to " if is_range else ", ").join(self._value(key, item) for item in value[:20])
-        return str(getattr(value, "text", None) or (value if isinstance(value, str | int) else "a table"))
+        if isinstance(value, record.Table):
+            return f"{value.kind} of {len(value.times):,} points, to {number(float(value.times[-1]))} s"
+        return str(getattr(value, "text", value))
 
     def _sizes(self, entry: Entry) -> str:
         given = ((key, value) for key, value in entry if key in entry.model_fields_set - _NOT_SIZES)
+        measures = _BY_KIND.get(type(entry), {})
         return ", ".join(
-            key if value is True else f"{key} = {self._value(key, value)}" for key, value in given if value
+            key if value is True else f"{key} = {self._value(measures.get(key, key), value)}"
+            for key, value in given
+            if value
         )
 
     def _place(self, entry: Entry) -> str:
@@ -83,7 +95,11 @@ class Given:
             member, start, end = self.model.extent(entry)
             is_whole = end - start == self.model.lengths[member]
             return "whole length" if is_whole else f"x = {x('x', start)} to {self.labels.value('x', end)}"
-        return words.listing(getattr(entry, "path", ()), _MOST_NAMED)
+        if isinstance(entry, loads.MovingLoad):
+            ends = (("from", entry.start), ("to", entry.end))
+            travel = [f"{word} {self.labels.value('x', at)}" for word, at in ends if at is not None]
+            return " ".join([words.listing(entry.path, _MOST_NAMED), *travel]).strip()
+        return ""
 
     def _entries(self, title: str, entries: list[tuple[str, Entry]]) -> Table:
         """Those that differ only in their member or node share a row."""
@@ -122,7 +138,7 @@ class Given:
 
     def assumptions(self) -> list[str]:
         """The theory and the signs, as a checker needs them."""
-        file, mesh = self.file, self.file.mesh
+        file, mesh, units = self.file, self.file.mesh, self.model.case.units
         theory = "Timoshenko's, with shear deformation" if file.theory == "timoshenko" else "Euler and Bernoulli's"
         order = "deflected shape (second order)" if file.analysis.second_order else "undeformed shape (first order)"
         grid = (
@@ -134,6 +150,11 @@ class Given:
             f"The structure is plane, and its deflections are small. The beam theory is {theory}.",
             f"Equilibrium is taken on the {order}. Materials are linear elastic, except in a collapse analysis.",
             f"{grid}; the element is {mesh.element}. Each analysis above states its own error.",
+            *(
+                [f"Plain numbers in the input and its formulas are in {units.length} and {units.force}."]
+                if units
+                else []
+            ),
             "x runs right and y is up. Rotations and couples are positive counter-clockwise, for reactions too.",
             "Axial force and stress are positive in tension. A moment is positive when it sags, and V = dM/dx.",
             *["A member's x runs from its first node to its second; its top lies to the left of that."]
