@@ -73,6 +73,14 @@ def _entries(models: dict[str, Schema]) -> None:
     _widen(models["MovingLoad"], axles=_list(_VALUE), spacing=_VALUES)
 
 
+def _loads_without_type(load: Schema, models: dict[str, Schema]) -> None:
+    """The keys tell a load's type, so it may be left out, and then several kinds may fit. `self_weight` may be a word."""
+    kinds = load.pop("oneOf")
+    for kind in kinds:
+        models[kind["$ref"].rpartition("/")[2]]["required"].remove("type")
+    load["anyOf"] = [*kinds, {"const": "self_weight"}]
+
+
 def json_schema() -> Schema:
     """For editors. It knows the keys and their plain spellings; the reader itself is more forgiving."""
     with warnings.catch_warnings():
@@ -80,6 +88,7 @@ def json_schema() -> Schema:
         schema = CaseFile.model_json_schema()
     _structure(schema["$defs"])
     _entries(schema["$defs"])
+    _loads_without_type(schema["properties"]["loads"]["items"], schema["$defs"])
     _widen(
         schema,
         units=_either(_TEXT, _list(_TEXT)),
