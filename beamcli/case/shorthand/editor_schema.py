@@ -74,7 +74,7 @@ def _entries(models: dict[str, Schema]) -> None:
 
 
 def _loads_without_type(load: Schema, models: dict[str, Schema]) -> None:
-    """The keys tell a load's type, so it may be left out, and then several kinds may fit. `self_weight` may be a word."""
+    """The keys tell a load's type, so it may be left out; several kinds may then fit. `self_weight` may be a word."""
     kinds = load.pop("oneOf")
     for kind in kinds:
         models[kind["$ref"].rpartition("/")[2]]["required"].remove("type")
