@@ -7,7 +7,7 @@ from beamcli.case import memory
 from beamcli.case.records import csmip, esm, headings, knet, peer, plain, smc
 from beamcli.case.records.record import UNITS, RecordError, Request, Table, step_of
 from beamcli.case.text import words
-from beamcli.case.text.decoding import decode, plain_arithmetic
+from beamcli.case.text.decoding import decode, plain_arithmetic, plain_width
 from beamcli.case.values.unit_list import GRAVITY
 
 _READERS = (esm, csmip, knet, smc, peer)
@@ -21,7 +21,7 @@ def _lines(name: str, data: bytes) -> list[str]:
     if short := memory.shortage(data.count(b"\n") * _BYTES_A_LINE + len(data) * _BYTES_A_CHARACTER):
         raise RecordError(name, 1, f"reading this record needs {short}")
     try:
-        lines = plain_arithmetic(decode(data)).rstrip("\n").split("\n")
+        lines = plain_arithmetic(plain_width(decode(data))).rstrip("\n").split("\n")
     except ValueError as error:
         raise RecordError(name, 1, str(error)) from None
     last = max((i for i, line in enumerate(lines) if line.strip()), default=0)

@@ -19,6 +19,7 @@ _ARITHMETIC = str.maketrans(
     | {"÷": "/", "．": ".", "＋": "+"}
 )
 _ARITHMETIC |= {ord("０") + digit: str(digit) for digit in range(10)}
+_FULL_WIDTH = {ord("！") + offset: ord("!") + offset for offset in range(ord("~") - ord(" "))}
 _FENCE = re.compile(r"(?m)^```\w*[ \t]*$")  # around text that was copied from a Markdown page
 _SUPERSCRIPT = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+")
 _PLAIN_DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
@@ -66,6 +67,11 @@ def decode(data: bytes) -> str:
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     text = _FENCE.sub("", text) if "```" in text else text
     return text if text.isascii() else _INVISIBLE.sub("", _SPACES.sub(" ", text))
+
+
+def plain_width(text: str) -> str:
+    """The full-width letters and brackets of East Asian keyboards as ordinary ones."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def plain_arithmetic(text: str) -> str:

@@ -40,6 +40,7 @@ FILES = {
     "SMC": (smc(), {}, "cm/s^2"),
     "in words": ("4 points at equal spacing of 0.02 sec\nThe units are (g)\n* Begin data *\n1 -2.5\n4 -2.5", {}, "g"),
     "one column": ("acc_g\n1\n-2.5\n4\n-2.5", {"dt": 0.02}, "g"),
+    "full width": ("acceleration （ｇ）\n1\n-2.5\n4\n-2.5", {"dt": 0.02}, "g"),
     "many to a line": ("1.0 -2.5 4.0\n-2.5", {"dt": 0.02}, None),
     "count and step": ("a title\n4 0.02\n1\n-2.5\n4\n-2.5", {}, None),
     "a phone": (PHONE, {"column": "y"}, "m/s^2"),

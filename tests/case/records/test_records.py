@@ -31,6 +31,7 @@ PEER = "A made-up record\nfor the tests\nACCELERATION TIME SERIES IN UNITS OF G\
             f"{heading}\n0,1.5\n500,-2\n1000,0.25"
             for heading in ("time_ms,F", "Time (ms),F", "# t/ms, F", "t,F\nms,kN")
         ),
+        "time （ｍｓ）,F\n0,1.5\n500,-2\n1000,0.25",
         "F,time in milliseconds\n1.5,0\n-2,500\n0.25,1000",
         PEER + "NPTS= 3, DT= .5\n1.5 -2 0.25\n*** End Data ***\n",
         "sep=;\n0;1.5\n0.5;-2\n1;0.25",
