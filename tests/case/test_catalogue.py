@@ -2,6 +2,7 @@
 
 import pytest
 
+import beamcli
 from beamcli.case.catalogue import steel
 from tests.support import close, refusal, solve
 
@@ -45,3 +46,34 @@ def test_the_minor_axis_and_a_near_miss():
     case = "units: SI\nbeam: {spans: [2], section: IPE 300, axis: minor}\nloads: [{at: 1, fy: -1e3}]"
     assert solve(case)["extremes"]["uy"]["min"]["value"] == close(-8e3 / 48 / 210e9 / 603.8e-8, 5e-4)
     assert "IPE 300" in refusal(case.replace("300", "310"))
+
+
+def own_beam(folder, table):
+    """A span of 6 m under 5 kN/m, of the section J1 from the given table."""
+    (folder / "joists.csv").write_text(table, encoding="utf-8")
+    case = "units: SI\ncatalogue: joists.csv\nbeam: {spans: [6], E: 2e11, section: J1}\nloads: [{qy: -5e3}]"
+    (folder / "case.yaml").write_text(case)
+    return beamcli.summarize(beamcli.run(beamcli.load_case(folder / "case.yaml")))
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "name, A (cm2), I (cm4)\nJ1, 53.8, 8356",
+        "Joists,,\n,,\nsection,A [cm2],I [cm4]\nJ1,53.8,8356",
+        "sep=;\nname;A (cm2);I (cm4)\nJ1;53,8;8356",
+        "name;A (cm2);I (10^7 mm4)\nJ1;54;8,356",
+        "name\tA (cm2)\tI (10^7 mm4)\nJ1\t53,8\t8,356",
+        "NAME,A (CM2),I (CM4)\nJ1,53.8,8356",
+        "name,A （cm2）,I （cm4）\nJ1,53.8,8356",
+    ],
+)
+def test_own_sections_as_spreadsheets_save_them(tmp_path, table):
+    deflection = own_beam(tmp_path, table)["extremes"]["uy"]["min"]["value"]
+    assert deflection == close(-5 * 5e3 * 6**4 / 384 / 2e11 / 8356e-8, 1e-9)
+
+
+@pytest.mark.parametrize("row", ["J1;53,8;8.356", "J1;53.8;8,356", "J1\t54\t8,356", "J1;1.054;8,356"])
+def test_a_possible_thousands_separator_is_refused(tmp_path, row):
+    with pytest.raises(beamcli.InputError, match=r"joists.csv:2: \w: '.{5}' is ambiguous"):
+        own_beam(tmp_path, row[2].join(["name", "A (cm2)", "I (cm4)"]) + "\n" + row)

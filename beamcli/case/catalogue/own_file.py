@@ -6,17 +6,67 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from beamcli.case import limits
-from beamcli.case.text.decoding import decode
+from beamcli.case.text.decoding import decode, plain_width
 
 _HEADING = re.compile(r"\s*(.*?)\s*(?:[(\[]\s*(.*?)\s*[)\]])?\s*")
 _NAME_HEADINGS = ("name", "section", "designation", "profile")
 _PLAIN_NUMBER = re.compile(r"[-+\d.eE]+")
+_CAPITAL_UNIT = re.compile(r"\b(?:MM|CM|M|IN|FT|KG|LBS?)(?![A-Za-z])")  # none has another meaning in a section table
+_DECIMAL = re.compile(r"[-+]?\d*([.,])\d+(?:[eE][-+]?\d+)?")
+_MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+_MOST_TITLES = 10  # lines above the headings
 
 
 class Row(NamedTuple):
     line: int
     name: str
     cells: dict[str, str]  # by heading, each with the heading's unit
+
+
+class _Headings(NamedTuple):
+    position: int  # among the lines that hold something
+    separator: str
+    columns: list[tuple[str, str | None]]  # each one's word and unit
+    named: int  # the column of the names
+
+
+def _cells(file_name: str, line: str, separator: str) -> list[str]:
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator))]
+    except csv.Error as error:
+        raise ValueError(f"{file_name}: {error}") from None
+
+
+def _headings(file_name: str, lines: list[tuple[int, str]]) -> _Headings:
+    """From the first line with a column of names and another beside it. Lines above it are titles."""
+    for index, (number, line) in enumerate(lines[: _MOST_TITLES + 1]):
+        line = plain_width(line)
+        separator = max(",;\t", key=line.count)
+        found = filter(None, map(_HEADING.fullmatch, _cells(file_name, line, separator)))
+        columns = [(cell[1], cell[2] and _CAPITAL_UNIT.sub(lambda unit: unit[0].lower(), cell[2])) for cell in found]
+        words = [word for word, _ in columns if word]
+        named = next((i for i, (word, _) in enumerate(columns) if word.lower() in _NAME_HEADINGS), None)
+        if named is None or len(words) < 2:
+            continue
+        if len(set(words)) < len(words):
+            raise ValueError(f"{file_name}:{number}: a heading stands twice")
+        return _Headings(index, separator, columns, named)
+    raise ValueError(
+        f"{file_name}:{lines[0][0]}: the headings need a `name`, as in: name, A (cm2), I (cm4), depth (mm)"
+    )
+
+
+def _decimal_marks(cells: list[str], separator: str) -> set[str]:
+    """The marks that make 8,356 or 8.356 a decimal, judged by the table's other numbers and its separator."""
+    used = {found[1] for cell in cells if not _MAY_BE_THOUSANDS.fullmatch(cell) and (found := _DECIMAL.fullmatch(cell))}
+    if len(used) == 2:
+        return set()
+    if used:
+        return used
+    in_doubt = {found[1] for cell in cells if (found := _MAY_BE_THOUSANDS.fullmatch(cell))}
+    if len(in_doubt) == 2:
+        return set()
+    return {".", ","} if separator == ";" else {"."}
 
 
 def _with_unit(cell: str, unit: str | None, decimal_comma: bool) -> str:
@@ -29,28 +79,25 @@ def _with_unit(cell: str, unit: str | None, decimal_comma: bool) -> str:
 def rows(file_name: str, data: bytes) -> Iterator[Row]:
     """The sections in order. A ValueError names the line that cannot be read."""
     lines = [(n, line) for n, line in enumerate(decode(data).split("\n"), 1) if line.strip(",; \t") and line[0] != "#"]
-    if not 1 < len(lines) <= limits.OWN_SECTIONS + 1:
+    headings = _headings(file_name, lines) if lines else None
+    if headings is None or not 0 < len(lines) - headings.position - 1 <= limits.OWN_SECTIONS:
         raise ValueError(f"{file_name} needs a line of headings and 1 to {limits.OWN_SECTIONS:,} sections")
-    mark = max(",;\t", key=lines[0][1].count)
-    try:
-        table = [(n, [cell.strip() for cell in next(csv.reader([line], delimiter=mark))]) for n, line in lines]
-    except csv.Error as error:
-        raise ValueError(f"{file_name}: {error}") from None
-    headings = [found.groups() for cell in table[0][1] if (found := _HEADING.fullmatch(cell))]
-    named = next((i for i, (word, _) in enumerate(headings) if word.lower() in _NAME_HEADINGS), None)
-    if named is None:
-        raise ValueError(
-            f"{file_name}:{lines[0][0]}: the headings need a `name`, as in: name, A (cm2), I (cm4), depth (mm)"
-        )
-    if len({word for word, _ in headings if word}) < sum(bool(word) for word, _ in headings):
-        raise ValueError(f"{file_name}:{lines[0][0]}: a heading stands twice")
+    _, separator, columns, named = headings
+    table = [(n, _cells(file_name, line, separator)) for n, line in lines[headings.position + 1 :]]
+    marks = _decimal_marks([cell for _, cells in table for cell in cells[:named] + cells[named + 1 :]], separator)
     seen: dict[str, int] = {}
-    for line, cells in table[1:]:
-        if any(cells[len(headings) :]) or len(cells) <= named or not cells[named]:
+    for line, cells in table:
+        if any(cells[len(columns) :]) or len(cells) <= named or not cells[named]:
             raise ValueError(
-                f"{file_name}:{line}: each row has a name, and no more cells than the {len(headings)} headings"
+                f"{file_name}:{line}: each row has a name, and no more cells than the {len(columns)} headings"
             )
         if (first := seen.setdefault(cells[named], line)) != line:
             raise ValueError(f"{file_name}:{line}: '{cells[named]}' already stands on line {first}")
-        given = [(*heading, cell) for i, (heading, cell) in enumerate(zip(headings, cells)) if cell and i != named]
-        yield Row(line, cells[named], {word: _with_unit(cell, unit, mark != ",") for word, unit, cell in given})
+        given = [(*column, cell) for i, (column, cell) in enumerate(zip(columns, cells)) if cell and i != named]
+        for word, _, cell in given:
+            if (doubt := _MAY_BE_THOUSANDS.fullmatch(cell)) and doubt[1] not in marks:
+                raise ValueError(
+                    f"{file_name}:{line}: {word}: '{cell}' is ambiguous; "
+                    "write the table with one decimal mark and no thousands separators"
+                )
+        yield Row(line, cells[named], {word: _with_unit(cell, unit, separator != ",") for word, unit, cell in given})
