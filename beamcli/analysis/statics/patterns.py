@@ -12,6 +12,7 @@ from beamcli.fem.system import System
 
 _FIRST_GROUPS = 96  # a load's effect falls by 2 - √3 over each equal span, and so to rounding within half as many
 _DIED_OUT = 1e-14
+_FEW_PRODUCTS = 50_000  # which take less time than setting up a sparse matrix
 
 
 def spans_of_elements(mesh: Mesh, load: SpanLoad) -> np.ndarray:
@@ -56,7 +57,10 @@ class Pattern:
 
     def effects(self, target: Target) -> np.ndarray:
         """Of each group of spans, shape (quantities, places, groups)."""
-        effects = (target.gauge.matrix(len(self.states)) @ self.states).reshape(*target.shape, -1)
+        if target.gauge.weights.size * self.groups <= _FEW_PRODUCTS:
+            effects = target.gauge.read(self.states)
+        else:
+            effects = (target.gauge.matrix(len(self.states)) @ self.states).reshape(*target.shape, -1)
         if target.places is not None and target.spot is not None:
             own = self.span[target.spot.element] % self.groups
             effects[:, np.arange(len(own)), own] += target.completed(self.clamped.at(target.places))
@@ -80,7 +84,7 @@ class Pattern:
         """The spans, counted from 1, that the chosen groups stand for near x."""
         mesh = self.clamped.mesh
         here = self.span[min(int(mesh.start.searchsorted(x)), mesh.count - 1)]
-        return sorted(
-            int(spans[np.abs(spans - here).argmin()]) + 1
-            for spans in (np.arange(group, self.spans, self.groups) for group in np.flatnonzero(chosen))
-        )
+        group = np.flatnonzero(chosen)  # which holds the spans group + k·groups
+        nearest = np.ceil((here - group) / self.groups - 0.5).astype(int)
+        k = np.minimum(np.maximum(nearest, 0), (self.spans - 1 - group) // self.groups)
+        return sorted((group + k * self.groups + 1).tolist())

@@ -53,7 +53,8 @@ class Target:
     def batches(self, width: int) -> list["Target"]:
         """Parts small enough to hold `width` values for each quantity and place."""
         count, m = self.shape
-        return [self.take(part) for part in np.array_split(np.arange(m), 1 + m * count * width // BATCH)]
+        parts = 1 + m * count * width // BATCH
+        return [self] if parts == 1 else [self.take(part) for part in np.array_split(np.arange(m), parts)]
 
 
 class Reader:
