@@ -72,10 +72,11 @@ def of_combination(combination: "Combination", places: Places, storeys: Storeys 
         return of_fields(fields, runs, storeys)
     names, run = names_of(fields), runs.index(places)
     rows = np.array([(*fields.names, DEFLECTION).index(name) for name in names])
-    worst = combination.worst(combination.shared.target(places, runs))
+    worst = combination.worst_with_chords(places)
     score = _SIGNS * worst.values[:, rows]
     if DEFLECTION in names:
         score[:, -1] *= ~runs.model.is_bar[places.member]
+        score[:, -1, runs.chord(places, fields.names).shares[0] == 0] = np.nan  # on a cantilever only the tip counts
     first = run.searchsorted(np.arange(len(runs.member)))
     best = np.fmax.reduceat(score, first, axis=-1)
     humps = _humps(np.nan_to_num(score), run, np.nan_to_num(best))

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from beamcli.analysis import loadcases
+from beamcli.analysis.statics import cell_peaks
+from beamcli.analysis.statics.cell_peaks import NARROWING, WINDOW
 from beamcli.analysis.statics.equilibrium import Equilibrium
 from beamcli.analysis.statics.patterns import Pattern
 from beamcli.analysis.statics.targets import SIGNS, Reader, Target
@@ -20,9 +22,9 @@ from beamcli.fem.recovery.crossing import Vehicle
 from beamcli.fem.recovery.extremes import Peak
 from beamcli.fem.recovery.fields import recover
 
-_WINDOW = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4]) / 4  # from the middle outwards, so that a tie stays where it is
-_ROUNDS, _NARROWING = 14, 3  # these bring a place within 1e-7 of the stations' spacing, and a peak's value to rounding
+_ROUNDS = 14  # these bring a place within 1e-7 of the stations' spacing, and a peak's value to rounding
 _ROUNDS_FOR_A_HEIGHT = 5  # which leave about 1e-9 of it
+_FEW_CELLS = 4  # within reach of a summit, which are then searched whole
 _LAST_DIGIT = 4e-16
 _NO_EFFECT = 1e-12  # of the greatest effect of a span
 _AT_THE_START = 1e-9  # of the place's x: a vehicle's position this small is zero
@@ -107,7 +109,7 @@ class Summits(NamedTuple):
 class Combination:
     def __init__(self, loaded: Loaded, shared: Shared, runs: Runs) -> None:
         (self.name, factors, state, self.swings, self.arrangement), system = loaded, loaded.state.system
-        self.shared, self.runs = shared, runs
+        self.shared, self.runs, self._kept = shared, runs, dict[Target, Worst]()
         model, fixed = system.model, loadcases.constant(system.model, factors)
         patterned: dict[str | None, dict[Action, float]] = defaultdict(dict)
         self.vehicles: list[tuple[int, float]] = []
@@ -164,11 +166,17 @@ class Combination:
             return Worst(values, np.zeros((0, *values.shape)))
         return self.worst(self.shared.target(places))
 
+    def worst_with_chords(self, places: Places) -> Worst:
+        """With the deflection last. Kept, since the spans' answers and two envelopes all start from the stations."""
+        target = self.shared.target(places, self.runs)
+        if target not in self._kept:
+            self._kept[target] = self.worst(target)
+        return self._kept[target]
+
     def worst_at_stations(self, places: Places) -> Worst:
-        """The same, from the target with the chords, whose vehicles the spans' answers have already placed."""
         if self.is_plain:
             return self.worst_at(places)
-        count, worst = len(self.fields.names), self.worst(self.shared.target(places, self.runs))
+        count, worst = len(self.fields.names), self.worst_with_chords(places)
         return Worst(worst.values[:, :count], worst.positions[:, :, :count])
 
     def worst(self, target: Target) -> Worst:
@@ -183,9 +191,9 @@ class Combination:
 
     def _best_nearby(self, start: Summits, reach: np.ndarray, run: np.ndarray | None) -> tuple[Summits, np.ndarray]:
         """The best of a window of places around each summit, with each vehicle at the best of a window of positions."""
-        m, k, places = len(start.side), len(_WINDOW), start.places
+        m, k, places = len(start.side), len(WINDOW), start.places
         owner, pair = np.repeat(np.arange(m), k), np.repeat(np.arange(m * k), k)
-        side, quantity, steps = start.side[owner], start.quantity[owner], reach[:, None] * _WINDOW
+        side, quantity, steps = start.side[owner], start.quantity[owner], reach[:, None] * WINDOW
         sign = SIGNS.ravel()[side]
         x = np.clip(places.x[:, None] + steps, 0, self.fields.mesh.model.lengths[places.member, None]).ravel()
         window = places.take(owner)._replace(x=x) if run is None else self.runs.within(run[owner], x)
@@ -201,14 +209,37 @@ class Combination:
         positions = np.array([position[best] for position in tried]).reshape(-1, m)
         return start._replace(places=window.take(best), positions=positions), score[best]
 
+    def _search(self, summits: Summits, reach: np.ndarray, run: np.ndarray | None) -> cell_peaks.Search:
+        mesh, (member, x, _) = self.fields.mesh, summits.places
+        start, end = (0, mesh.model.lengths[member]) if run is None else (self.runs.start[run], self.runs.end[run])
+        first, _ = mesh.locate(Places(member, np.maximum(x - reach, start), np.full(len(x), False)))
+        last, _ = mesh.locate(Places(member, np.minimum(x + reach, end), np.full(len(x), True)))
+        return cell_peaks.Search(*summits[:3], reach, np.minimum(first, last), np.maximum(first, last))
+
+    def _effects(self, runs: Runs | None) -> cell_peaks.Effects:
+        def read(places: Places) -> np.ndarray:
+            target = self.shared.target(places, runs)
+            of_groups = (pattern.effects(target) for pattern in self.patterns.values())
+            return np.concatenate([self._fixed(target)[:, :, None], *of_groups], axis=2)
+
+        terms = 1 + sum(pattern.groups for pattern in self.patterns.values())
+        return cell_peaks.Effects(read, terms * (len(self.fields.names) + 1))
+
     def climb(self, summits: Summits, reach: np.ndarray, run: np.ndarray | None = None) -> tuple[Summits, np.ndarray]:
         """Move places and vehicles to the nearest peak of each place's quantity; also return the signed heights.
 
         The search narrows on a square grid, whose diagonals follow the ridges under the axles exactly. With `run`, each
-        summit keeps to that span or member, and only its height is wanted.
+        summit keeps to that span or member, and only its height is wanted. Without vehicles and spectra the effects are
+        polynomials, so once few cells are within reach the peaks are found directly.
         """
         for narrowings in range(_ROUNDS if run is None else _ROUNDS_FOR_A_HEIGHT):
-            summits, heights = self._best_nearby(summits, reach / _NARROWING**narrowings, run)
+            near = reach / NARROWING**narrowings
+            search = None if self.vehicles or self.swings else self._search(summits, near, run)
+            if search is not None and (search.last - search.first).max() < _FEW_CELLS:
+                effects = self._effects(self.runs if (summits.quantity == len(self.fields.names)).any() else None)
+                places, heights = cell_peaks.peaks(self.fields.mesh, effects, search)
+                return summits._replace(places=places), heights
+            summits, heights = self._best_nearby(summits, near, run)
         return summits, heights
 
     def peak(

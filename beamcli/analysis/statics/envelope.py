@@ -41,9 +41,9 @@ def _summits(score: np.ndarray, places: Places) -> list[tuple[int, int, int, int
             continue
         rise = np.diff(np.maximum(row, -(limits.LARGEST**4)), axis=1)
         rise[:, apart] = 0
-        summit = np.pad(rise >= 0, ((0, 0), (1, 0)), constant_values=True) & np.pad(
-            rise <= 0, ((0, 0), (0, 1)), constant_values=True
-        )
+        summit = np.ones(row.shape, bool)
+        summit[:, 1:] &= rise >= 0
+        summit[:, :-1] &= rise <= 0
         scale = np.abs(row[np.isfinite(row)]).max()
         combination, place = np.nonzero(summit & (row >= top - _RIVALS * scale))
         order = np.argsort(-np.round(row[combination, place] / (scale or 1.0), _TIE_DIGITS), kind="stable")[
@@ -68,7 +68,7 @@ def _extremes(combinations: list[Combination], places: Places, worst: list[Worst
             if key not in best or height > best[key][0] + _TIE * abs(height):
                 best[key] = height, combinations[c], tops.places.take(np.array([i])), tops.positions[:, i]
     peaks = {
-        key: combination.peak(combination.shared.reader.at(at), names, *key, at, positions)
+        key: combination.peak(combination.shared.target(at), names, *key, at, positions)
         for key, (_, combination, at, positions) in best.items()
     }
     return {name: Extreme(peaks[0, q], peaks[1, q]) for q, name in enumerate(names) if (0, q) in peaks}

@@ -71,6 +71,20 @@ def test_patterns_against_trying_them_all(more):
     )
 
 
+@pytest.mark.parametrize("mesh", [{}, {"mesh": {"elements": 2000}}], ids=str)
+def test_each_span_under_patterns_is_exact(mesh):
+    """With a pattern that lifts, so that some spans have low humps beside their supports."""
+    edges, fixed = [0, 1.11, 8.21, 13.11, 19.59], [uniform(-7.4), point(10, mz=3)]
+    supports, properties = [{"at": x, "type": "pin"} for x in edges[1:]], {"length": edges[-1], "EI": 1e4}
+    bounds = run(beam(properties, supports, *fixed, uniform(3.2, pattern=True), **mesh)).total.answers.bounds
+    each = []
+    for on in product((0, 1), repeat=4):
+        loads = [uniform(3.2, **{"from": a, "to": b}) for a, b, loaded in zip(edges, edges[1:], on) if loaded]
+        each.append(run(beam(properties, supports, *fixed, *loads)).total.answers.bounds)
+    assert bounds[0] == close(np.min(each, axis=0)[0], 1e-10, 1e-11)
+    assert bounds[1] == close(np.max(each, axis=0)[1], 1e-10, 1e-11)
+
+
 def test_patterns_over_very_many_spans():
     case = beam({"length": 400, "EI": 1}, [{"at": x, "type": "pin"} for x in range(401)], uniform(-1, pattern=True))
     table = run(case).envelope.table
