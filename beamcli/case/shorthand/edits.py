@@ -57,8 +57,11 @@ def spelt(entry: Any, key: str, *synonyms: str) -> str | None:
         return None
     if key in entry:
         return key
-    known = words.KEY_SYNONYMS | dict.fromkeys(synonyms, key)
-    return next((word for word in entry if words.recognise(word, (key,), known)), None)
+    spellings = (words.fold(key), *synonyms)
+    for word in entry:
+        if (folded := words.fold(word)) in spellings or words.KEY_SYNONYMS.get(folded) == key:
+            return word
+    return None
 
 
 def set_key(node: Any, key: str, value: Typed) -> None:
