@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from beamcli.case import limits
 from beamcli.case.text.decoding import decode, plain_width
+from beamcli.case.text.separators import decimal_mark, doubtful_mark
 
 _HEADING = re.compile(r"\s*(.*?)\s*(?:[(\[]\s*(.*?)\s*[)\]])?\s*")
 _NAME_HEADINGS = ("name", "section", "designation", "profile")
 _PLAIN_NUMBER = re.compile(r"[-+\d.eE]+")
 _CAPITAL_UNIT = re.compile(r"\b(?:MM|CM|M|IN|FT|KG|LBS?)(?![A-Za-z])")  # none has another meaning in a section table
-_DECIMAL = re.compile(r"[-+]?\d*([.,])\d+(?:[eE][-+]?\d+)?")
-_MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
+_DECIMAL = re.compile(r"[-+]?\d*[.,]\d+(?:[eE][-+]?\d+)?")
 _MOST_TITLES = 10  # lines above the headings
 
 
@@ -58,12 +58,12 @@ def _headings(file_name: str, lines: list[tuple[int, str]]) -> _Headings:
 
 def _decimal_marks(cells: list[str], separator: str) -> set[str]:
     """The marks that make 8,356 or 8.356 a decimal, judged by the table's other numbers and its separator."""
-    used = {found[1] for cell in cells if not _MAY_BE_THOUSANDS.fullmatch(cell) and (found := _DECIMAL.fullmatch(cell))}
+    used = {mark for cell in cells if _DECIMAL.fullmatch(cell) and (mark := decimal_mark(cell))}
     if len(used) == 2:
         return set()
     if used:
         return used
-    in_doubt = {found[1] for cell in cells if (found := _MAY_BE_THOUSANDS.fullmatch(cell))}
+    in_doubt = set(filter(None, map(doubtful_mark, cells)))
     if len(in_doubt) == 2:
         return set()
     return {".", ","} if separator == ";" else {"."}
@@ -95,7 +95,7 @@ def rows(file_name: str, data: bytes) -> Iterator[Row]:
             raise ValueError(f"{file_name}:{line}: '{cells[named]}' already stands on line {first}")
         given = [(*column, cell) for i, (column, cell) in enumerate(zip(columns, cells)) if cell and i != named]
         for word, _, cell in given:
-            if (doubt := _MAY_BE_THOUSANDS.fullmatch(cell)) and doubt[1] not in marks:
+            if (mark := doubtful_mark(cell)) and mark not in marks:
                 raise ValueError(
                     f"{file_name}:{line}: {word}: '{cell}' is ambiguous; "
                     "write the table with one decimal mark and no thousands separators"

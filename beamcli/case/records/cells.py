@@ -6,11 +6,11 @@ import numpy as np
 
 from beamcli.case import limits
 from beamcli.case.records.record import RecordError
+from beamcli.case.text.separators import GROUPED, decimal_mark
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
 IS_NUMBER = re.compile(NUMBER, re.ASCII)
 _ONLY_DIGITS = re.compile(r"[-+0-9.eE]+")
-_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ",."}
 
 
 def number(text: str) -> float:
@@ -53,31 +53,23 @@ def counted(
     return np.array(values[:count])
 
 
-def _decimal_mark(cell: str) -> str | None:
-    """The mark that can only be this cell's decimal mark. `1,500` alone has none."""
-    marks = [mark for mark in ",." if mark in cell]
-    if len(marks) == 1 and _GROUPED[marks[0]].fullmatch(cell):
-        return None if cell.count(marks[0]) == 1 else ".,"[marks[0] == "."]
-    return max(marks, key=cell.rfind, default=None)
-
-
 def _plain_cell(cell: str, marks: set[str]) -> str:
     """The cell with a decimal point and no thousands separators, in a file that uses these decimal marks."""
-    mark = _decimal_mark(cell)
+    mark = decimal_mark(cell)
     if mark is None and "," in cell and len(marks) != 1:
         raise ValueError(f"'{cell}' is ambiguous: write {cell.replace(',', '')} or {cell.replace(',', '.')}")
     if (mark or (min(marks) if len(marks) == 1 else ".")) == ".":
         whole = cell.partition(".")[0]
-        return cell.replace(",", "") if _GROUPED[","].fullmatch(whole) else cell
+        return cell.replace(",", "") if GROUPED[","].fullmatch(whole) else cell
     whole = cell.partition(",")[0]
-    return (cell.replace(".", "") if _GROUPED["."].fullmatch(whole) else cell).replace(",", ".")
+    return (cell.replace(".", "") if GROUPED["."].fullmatch(whole) else cell).replace(",", ".")
 
 
 def decimal_marks(cells: list[str], separator: str) -> set[str]:
     """Those that a table's cells use."""
     if not any("," in cell for cell in cells):
         return {"."}
-    marks = {mark for cell in cells if (mark := _decimal_mark(cell))}
+    marks = {mark for cell in cells if (mark := decimal_mark(cell))}
     return marks or ({","} if separator == ";" else marks)
 
 
