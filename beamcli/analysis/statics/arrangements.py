@@ -189,6 +189,10 @@ class Combination:
             positions.append(position)
         return Worst(values, np.array(positions).reshape(len(positions), *values.shape))
 
+    def _chords_for(self, summits: Summits) -> Runs | None:
+        """The runs, if any summit is one of the deflection, which follows the fields' own quantities."""
+        return self.runs if (summits.quantity == len(self.fields.names)).any() else None
+
     def _best_nearby(self, start: Summits, reach: np.ndarray, run: np.ndarray | None) -> tuple[Summits, np.ndarray]:
         """The best of a window of places around each summit, with each vehicle at the best of a window of positions."""
         m, k, places = len(start.side), len(WINDOW), start.places
@@ -197,7 +201,7 @@ class Combination:
         sign = SIGNS.ravel()[side]
         x = np.clip(places.x[:, None] + steps, 0, self.fields.mesh.model.lengths[places.member, None]).ravel()
         window = places.take(owner)._replace(x=x) if run is None else self.runs.within(run[owner], x)
-        target = self.shared.reader.at(window, self.runs if (quantity == len(self.fields.names)).any() else None)
+        target = self.shared.reader.at(window, self._chords_for(start))
         score, tried = sign * self._standing(target)[side, quantity, np.arange(m * k)], []
         for (i, factor), position in zip(self.vehicles, start.positions):
             grid = (position[:, None] + steps)[owner]
@@ -210,6 +214,7 @@ class Combination:
         return start._replace(places=window.take(best), positions=positions), score[best]
 
     def _search(self, summits: Summits, reach: np.ndarray, run: np.ndarray | None) -> cell_peaks.Search:
+        """With the cells that lie within reach of each summit, on its member or in its run."""
         mesh, (member, x, _) = self.fields.mesh, summits.places
         start, end = (0, mesh.model.lengths[member]) if run is None else (self.runs.start[run], self.runs.end[run])
         first, _ = mesh.locate(Places(member, np.maximum(x - reach, start), np.full(len(x), False)))
@@ -236,7 +241,7 @@ class Combination:
             near = reach / NARROWING**narrowings
             search = None if self.vehicles or self.swings else self._search(summits, near, run)
             if search is not None and (search.last - search.first).max() < _FEW_CELLS:
-                effects = self._effects(self.runs if (summits.quantity == len(self.fields.names)).any() else None)
+                effects = self._effects(self._chords_for(summits))
                 places, heights = cell_peaks.peaks(self.fields.mesh, effects, search)
                 return summits._replace(places=places), heights
             summits, heights = self._best_nearby(summits, near, run)
