@@ -77,6 +77,7 @@ class CollapseView(View[CollapseResult]):
         return ", ".join(notes + ["in the mechanism"] * hinge.in_mechanism)
 
     def sections(self) -> Iterator[Section]:
+        """The factor, the hinges in order, and the state at collapse."""
         result, tabulator, held = (
             self.result,
             Tabulator(self.model, self.result.state.extremes),

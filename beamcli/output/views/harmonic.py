@@ -47,6 +47,7 @@ class HarmonicView(View[HarmonicResult]):
         return {"response.csv": csv(columns)}
 
     def sections(self) -> Iterator[Section]:
+        """Each probe's peaks, the damping, and the resonances in the range."""
         labels = self.labels
         for probe, peaks in list(self.summary["probes"].items())[:_MOST_SHOWN]:
             rows = (

@@ -40,6 +40,7 @@ class LateralBucklingView(View[LateralBucklingResult]):
         }
 
     def sections(self) -> Iterator[Section]:
+        """Every mode of the governing combination, then the first mode of each other one."""
         result, tabulator = self.result, Tabulator(self.model, {})
         header = ["under", "mode", "load factor", self.labels.heading("critical_moment"), "error"]
         rows = (

@@ -17,6 +17,7 @@ class ModalView(View[ModalResult]):
     words = "modal"
 
     def fields(self) -> Summary:
+        """The mass and the modes. A rigid-body mode has no period."""
         result = self.result
         rows = zip(result.omega.tolist(), result.mass_fraction.tolist(), result.error_estimate.tolist())
         modes = [
@@ -34,6 +35,7 @@ class ModalView(View[ModalResult]):
         return {"total_mass": result.total_mass, "modes": modes}
 
     def csv_files(self) -> CsvFiles:
+        """A row for each mode, and the shapes along the structure."""
         result = self.result
         columns = {
             "omega": result.omega,

@@ -39,6 +39,7 @@ class NewmarkView(View[NewmarkResult]):
         return found
 
     def fields(self) -> Summary:
+        """The step, the peaks and their errors; amplification, base shear and storeys where the case has them."""
         result, model = self.result, self.model
         found = {
             "dt": result.dt,
@@ -68,6 +69,7 @@ class NewmarkView(View[NewmarkResult]):
         return files | ({"time_storeys.csv": by_part.storeys_csv(self.summary["storeys"])} if result.storeys else {})
 
     def sections(self) -> Iterator[Section]:
+        """How the run was made, its peaks, and how far they can be trusted."""
         result, value, tabulator = self.result, self.labels.value, Tabulator(self.model, self.result.extremes)
         chosen = f" Chosen for you: {', '.join(result.chosen)}." if result.chosen else ""
         yield (

@@ -58,6 +58,7 @@ class SpectrumView(View[SpectrumResult]):
         return [dict(zip(COMPONENTS, row)) for row in self.result.reactions.tolist()]
 
     def fields(self) -> Summary:
+        """The combined peaks, and the static results of the combinations that include them."""
         result = self.result
         found = {
             "combine": self.model.file.analysis.combine,
@@ -102,6 +103,7 @@ class SpectrumView(View[SpectrumResult]):
         )
 
     def sections(self) -> Iterator[Section]:
+        """The base shear, the modes and the peaks; then the combinations with the other loads."""
         result, labels, tabulator = self.result, self.labels, Tabulator(self.model, self.result.extremes)
         rule = {"cqc": "CQC", "srss": "SRSS", "abs": "their absolute sum"}[self.summary["combine"]]
         yield (
